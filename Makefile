@@ -6,7 +6,7 @@ VENV_PYTHON := $(if $(filter Windows_NT,$(OS)),.venv/Scripts/python,.venv/bin/py
 COURSE ?= course
 export COURSE ASSIGNMENT ZIP SHEET
 
-.PHONY: help venv book pdf lab course collect grade marks gradescope test quick lint bench
+.PHONY: help venv node_modules book pdf lab course collect grade marks gradescope test quick lint bench
 
 help: ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1: \2/p' Makefile
@@ -44,15 +44,17 @@ test: venv ## run every test, building the site first if it is out of date
 quick: venv ## test the package alone, with no site, browser or course
 	$(VENV_PYTHON) -m pytest -n auto --quick $(ARGS)
 
-node_modules: package-lock.json
-	npm ci --no-audit --no-fund
-	@touch node_modules
+javascript/node_modules: javascript/package-lock.json
+	npm --prefix javascript ci --no-audit --no-fund
+	@touch $@
+
+node_modules: javascript/node_modules
 
 lint: venv node_modules ## check style and types; the JavaScript's checks need Node.js
 	$(VENV_PYTHON) -m ruff check
 	$(VENV_PYTHON) -m ruff format --check
 	$(VENV_PYTHON) -m mypy
-	npm run --silent lint
+	npm --prefix javascript run --silent lint
 
 bench: venv ## time the package beside cvxpy
 	$(VENV_PYTHON) -m benchmarks $(ARGS)

@@ -4,7 +4,7 @@ import pytest
 
 from tools.book.pages import ROOT
 
-_AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
+_AXE = ROOT / "javascript" / "node_modules" / "axe-core" / "axe.min.js"
 # Contrast has a quicker test of its own. The thousands of spans inside formulas and code would
 # take most of the time, so they are plain text while axe runs.
 _RUN = """async () => {
@@ -30,6 +30,6 @@ _RUN = """async () => {
 
 def axe_faults(tab):
     if not _AXE.exists():
-        pytest.skip("axe-core is missing. Run `npm ci`.")
+        pytest.skip("axe-core is missing. Run `make node_modules`.")
     tab.add_script_tag(path=_AXE)
     return tab.evaluate(_RUN)
