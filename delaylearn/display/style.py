@@ -1,50 +1,16 @@
-"""The book's look: one Matplotlib style, and one colour for each thing that has a name."""
+"""The book's look: one Matplotlib style, and the choice of each line's colour."""
 
 import re
-from collections.abc import Mapping
 from pathlib import Path
-from types import MappingProxyType
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 
+from delaylearn.display.colors import COLORS as COLORS
 from delaylearn.display.contrast import readable
 from delaylearn.model import checks
-
-#: The colour of each term, estimator and learner, from the colour-blind-safe palettes of Okabe
-#: and Ito and of Paul Tol. Names that are compared in one figure never share a colour.
-COLORS: Mapping[str, str] = MappingProxyType(
-    {
-        "regret": "#000000",
-        "est": "#CC79A7",
-        "bias1": "#E69F00",
-        "bias2": "#56B4E9",
-        "bias": "#E69F00",
-        "drift": "#D55E00",
-        "reg": "#332288",
-        "penalty": "#009E73",
-        "stability": "#0072B2",
-        "sampling": "#88CCEE",
-        "cheating": "#117733",
-        "unsplit": "#999999",
-        "bound": "#777777",
-        "standard": "#882255",
-        "delay-adapted": "#44AA99",
-        "Exp3": "#882255",
-        "Hedge": "#E69F00",
-        "UOB-FTRL": "#CC79A7",
-        "O-REPS": "#0072B2",
-        "UOB-REPS": "#009E73",
-        "Adaptive O-REPS": "#AA4499",
-        "OPPO": "#56B4E9",
-        "DAPO": "#332288",
-        "uniform": "#999999",
-        "greedy": "#D55E00",
-        "best": "#000000",
-    }
-)
 
 
 def use_style() -> None:

@@ -3,6 +3,8 @@
 import html
 import json
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -194,3 +196,20 @@ def test_what_cannot_be_replayed_is_refused(tmp_path):
     ]:
         with pytest.raises((TypeError, ValueError), match=message):
             call()
+
+
+def test_a_replay_needs_no_library_that_python_in_a_browser_lacks():
+    script = """
+import sys
+import delaylearn as dl
+tasks = dl.instances.river(), dl.instances.gridworld(), dl.instances.random_mdp(2, 3, 2)
+runs = [
+    dl.play(dl.DelayedOREPS(), dl.Problem(task.mdp, dl.instances.fixed_costs(task.cost, 9), 2))
+    for task in tasks
+]
+for name in [*sys.modules, "matplotlib", "scipy", "pandas", "cvxpy", "IPython"]:
+    if name.split(".")[0] in ("matplotlib", "scipy", "pandas", "cvxpy", "IPython"):
+        sys.modules[name] = None
+assert all("dl-watch" in dl.watch(run).html for run in runs)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

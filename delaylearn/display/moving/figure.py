@@ -10,7 +10,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from delaylearn.display.style import COLORS
+from delaylearn.display.colors import COLORS
 
 _FOLDER = Path(__file__).resolve().parent
 _IMPORT = re.compile(r'^import (\{[^}]*\}) from "([^"]+)";$', re.M)
