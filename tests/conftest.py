@@ -53,8 +53,9 @@ def pytest_collection_modifyitems(items):
 
 def _pages(config, kind):
     # Imported here, so that the package's own tests run without the book's tools installed.
-    from tools.book.pages import ROOT, code_cells, list_pages
+    from tools.book.pages import code_cells, list_pages
     from tools.book.site.draft import drafted_pages
+    from tools.shared.checkout import ROOT
 
     draft = config.getoption("draft")
     pages = drafted_pages(draft) if draft else list_pages(ROOT)

@@ -43,3 +43,10 @@ def test_the_examples_of_a_learner_and_an_estimator_play(capsys):
     text = (ROOT / "docs/adding-a-learner.md").read_text("utf-8")
     exec("".join(re.findall(r"```python\n(.*?)```", text, re.S)), {})
     assert "Run(ShortSighted, K=1000, D=10000" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("folder", ["book", "course", "shared"])
+def test_the_tools_have_only_the_shared_folder_in_common(folder):
+    files = [it for it in (ROOT / "tools" / folder).rglob("*") if it.suffix in (".py", ".sh")]
+    text = "".join(file.read_text("utf-8") for file in files)
+    assert set(re.findall(r"(?:from|import) tools(?:\.| import )(\w+)", text)) <= {folder, "shared"}

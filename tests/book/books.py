@@ -14,7 +14,7 @@ from bs4 import BeautifulSoup
 from filelock import FileLock
 
 from tools.book.notebooks.lab import refresh_notebooks
-from tools.book.pages import ROOT
+from tools.shared.checkout import ROOT
 
 URL = "https://github.com/OWNER/NAME"
 _MATHML = re.compile("<math.*?</math>", re.DOTALL)

@@ -2,7 +2,7 @@ import inspect
 import re
 
 import delaylearn as dl
-from tools.book.pages import ROOT
+from tools.shared.checkout import ROOT
 
 PAGE = (ROOT / "book" / "appendices" / "api.md").read_text("utf-8")
 

@@ -9,8 +9,9 @@ import pytest
 
 from tests.book.books import article, cell, copy_sample, in_a_new_process, run_tool, write_chapter
 from tools.book.cells.execute import execute_pages, slowest_first
-from tools.book.pages import ROOT, BookError, list_pages
+from tools.book.pages import BookError, list_pages
 from tools.book.site.build import build_site, current_site
+from tools.shared.checkout import ROOT
 
 
 @pytest.fixture

@@ -3,7 +3,8 @@
 import re
 
 from tests.book.books import article
-from tools.book.pages import ROOT, code_cells, list_pages
+from tools.book.pages import code_cells, list_pages
+from tools.shared.checkout import ROOT
 
 
 def test_the_book_has_fifty_checks_and_half_as_many_refute_a_mistake(site):

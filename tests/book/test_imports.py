@@ -4,7 +4,7 @@ import ast
 
 import pytest
 
-from tools.book.pages import ROOT
+from tools.shared.checkout import ROOT
 
 FOLDERS = ["sources", "cells", "notebooks", "html", "site", "browser"]
 

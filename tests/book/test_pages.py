@@ -9,7 +9,8 @@ import nbformat
 
 from tests.book import downloads
 from tests.book.books import article
-from tools.book.pages import ROOT, code_cells
+from tools.book.pages import code_cells
+from tools.shared.checkout import ROOT
 
 
 def test_a_chapter_has_five_figures_with_alt_text(site, chapter):

@@ -8,7 +8,8 @@ from nbclient.exceptions import CellExecutionError
 
 from tools.book.cells.execute import slowest_first
 from tools.book.cells.kernel import run_notebook
-from tools.book.pages import ROOT, list_pages
+from tools.book.pages import list_pages
+from tools.shared.checkout import ROOT
 
 
 def failure(file):

@@ -16,8 +16,9 @@ from tests.book.books import URL, article, copy_sample, run_tool, shared_sample
 from tools.book.cells.kernel import run_notebook
 from tools.book.html.launch import add_launch_links
 from tools.book.notebooks.export import export_notebooks
-from tools.book.pages import ROOT, BookError, code_cells, list_pages
+from tools.book.pages import BookError, code_cells, list_pages
 from tools.book.repository import read_repository
+from tools.shared.checkout import ROOT
 
 # For the last option pip reads 0 as yes.
 OFFLINE = {"PIP_NO_INDEX": "1", "PIP_NO_DEPS": "1", "PIP_NO_BUILD_ISOLATION": "0"}

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from tools.book.pages import ROOT
 from tools.environment import ensure_environment
+from tools.shared.checkout import ROOT
 
 
 def test_the_environment_follows_the_requirements(tmp_path, monkeypatch, capfd):

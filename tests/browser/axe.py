@@ -2,7 +2,7 @@
 
 import pytest
 
-from tools.book.pages import ROOT
+from tools.shared.checkout import ROOT
 
 _AXE = ROOT / "javascript" / "node_modules" / "axe-core" / "axe.min.js"
 # Contrast has a quicker test of its own. The thousands of spans inside formulas and code would

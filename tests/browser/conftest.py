@@ -12,7 +12,7 @@ import pytest
 
 from tests.book.books import copy_sample, shared_sample
 from tools.book.browser.visit import NO_CHROMIUM, chromium, find_chromium
-from tools.book.pages import ROOT
+from tools.shared.checkout import ROOT
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 
 from tests.browser.moving import choose, drive_a_playground, play_a_replay, settled
 from tools.book.browser.visit import visit
-from tools.book.pages import ROOT, code_cells, list_pages
+from tools.book.pages import code_cells, list_pages
+from tools.shared.checkout import ROOT
 
 
 def pages_that_call(function):

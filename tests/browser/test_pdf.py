@@ -8,7 +8,8 @@ from pypdf import PdfReader
 
 from tests.book.books import copy_sample, run_tool
 from tools.book.browser.pdf import write_pdf
-from tools.book.pages import ROOT, list_pages
+from tools.book.pages import list_pages
+from tools.shared.checkout import ROOT
 
 
 @pytest.fixture(scope="module")

@@ -22,10 +22,10 @@ from tests.course.folders import (
     read,
     scores,
 )
-from tools.book.pages import ROOT
 from tools.course.course import Course
 from tools.course.marking import gradebook, submission
 from tools.course.release import write_course
+from tools.shared.checkout import ROOT
 
 ZOE = "Zoë 王"
 

@@ -4,12 +4,13 @@ import argparse
 import sys
 from pathlib import Path
 
-from tools.book.cells.kernel import compile_package
 from tools.book.notebooks.lab import refresh_notebooks
-from tools.book.pages import ROOT, BookError, find_page, list_pages
+from tools.book.pages import BookError, find_page, list_pages
 from tools.book.repository import NOTEBOOKS
 from tools.book.site.build import build_site, current_site
 from tools.book.site.draft import build_draft
+from tools.shared.checkout import ROOT
+from tools.shared.compiling import compile_package
 
 
 def _build(options: argparse.Namespace) -> None:

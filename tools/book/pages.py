@@ -7,10 +7,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 import yaml
-from myst_nb.core.read import read_myst_markdown_notebook
 from nbformat import NotebookNode
 
-ROOT = Path(__file__).resolve().parents[2]
+from tools.shared.myst import read_notebook
 
 
 class BookError(Exception):
@@ -45,11 +44,6 @@ class Page:
     def read(self) -> NotebookNode:
         """The page as a notebook without outputs."""
         return read_notebook(self.path.read_text("utf-8"))
-
-
-def read_notebook(text: str) -> NotebookNode:
-    """MyST Markdown as a notebook. `metadata.source_map` holds the line of each cell."""
-    return read_myst_markdown_notebook(text, add_source_map=True)
 
 
 def code_cells(notebook: NotebookNode) -> list[NotebookNode]:

@@ -3,13 +3,13 @@
 import itertools
 from collections.abc import Iterator
 
-from tools.book.digests import files_digest
 from tools.course.course import Course, CourseError, listing, printable, write_whole
 from tools.course.marking.feedback import FeedbackWriter
 from tools.course.marking.gradebook import Standing, standing_of
 from tools.course.marking.grades_export import SpreadsheetExport
 from tools.course.marking.submission import Outcome, Submission
 from tools.course.release import list_assignments, release
+from tools.shared.digests import files_digest
 
 
 def grade_course(

@@ -13,9 +13,9 @@ from nbformat import NotebookNode
 from nbgrader.converters import GenerateAssignment, NbGraderException
 from nbgrader.coursedir import CourseDirectory
 
-from tools.book.digests import digest, files_digest
 from tools.course.course import CONFIG, Course, CourseError, listing, write_whole
 from tools.course.handout.sources import ASSIGNMENTS, instructor_notebook, list_sources
+from tools.shared.digests import digest, files_digest
 
 _GIVEN_ONCE = {CONFIG: "nbgrader_config.txt", "grades_export.py": "marking/grades_export.py"}
 

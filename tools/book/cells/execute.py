@@ -1,5 +1,6 @@
 """Run the pages' cells, several pages at a time, and keep the outputs until something changes."""
 
+import functools
 import itertools
 import json
 import os
@@ -14,24 +15,26 @@ from joblib import cpu_count
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from tools.book.cells.kernel import (
-    ENVIRONMENT,
-    FIRST_CELL,
-    LAST_CELL,
-    compile_package,
-    run_notebook,
-)
-from tools.book.digests import digest, runtime_digest
-from tools.book.pages import ROOT, BookError, Page, code_cells, read_settings
+from tools.book.cells.kernel import ENVIRONMENT, FIRST_CELL, LAST_CELL, run_notebook
+from tools.book.pages import BookError, Page, code_cells, read_settings
+from tools.shared.checkout import ROOT
+from tools.shared.compiling import compile_package
+from tools.shared.digests import digest, files_digest, runtime_digest
 
 # Pages that start together would each compile the kernels, and race to write them.
 _MOST_PAGES_WITHOUT_WARMING = 2
 
 
+@functools.cache
+def _kernel_digest() -> str:
+    """A hash of all that a cell's output depends on, besides the page's own code."""
+    return digest([runtime_digest(), files_digest(Path(__file__).with_name("kernel.py"))])
+
+
 def cache_file(notebook: NotebookNode, cache: Path) -> Path:
     """Where the outputs of this code, under this package, are kept."""
     sources = [cell.source for cell in code_cells(notebook)]
-    return cache / f"{runtime_digest()}-{digest(sources)}.json"
+    return cache / f"{_kernel_digest()}-{digest(sources)}.json"
 
 
 def add_outputs(notebook: NotebookNode, cache: Path) -> None:
@@ -49,7 +52,7 @@ def execute_pages(pages: Sequence[Page], cache: Path, report: Callable[[str], No
     notebooks = {page: notebook for page in pages if code_cells(notebook := page.read())}
     wanted = {cache_file(notebook, cache) for notebook in notebooks.values()}
     for file in cache.glob("*.json"):
-        if not file.name.startswith(runtime_digest()):
+        if not file.name.startswith(_kernel_digest()):
             file.unlink()
     if sum(not file.exists() for file in wanted) > _MOST_PAGES_WITHOUT_WARMING:
         compile_package()

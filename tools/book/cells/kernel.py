@@ -2,7 +2,6 @@
 
 import os
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 
 from delaylearn.display.explore import STATIC_VARIABLE
-from tools.book.pages import ROOT
+from tools.shared.checkout import ROOT
 
 _SECONDS_PER_CELL = 900
 ENVIRONMENT = {
@@ -32,18 +31,6 @@ _cpu = []
 get_ipython().events.register("post_run_cell", lambda _: _cpu.append(sum(_os.times()[:4])))
 """
 LAST_CELL = "print(_cpu)"
-_WARM_UP = """
-import delaylearn as dl, matplotlib.font_manager, numpy as np
-problem = dl.Problem(dl.MDP(np.full((2, 2, 2, 2), 0.5)), np.full((4, 2, 2, 2), 0.5), 1)
-for learner in dl.DelayedOREPS, dl.DelayedUOBREPS, dl.DelayedUOBFTRL, dl.DelayedHedge:
-    dl.decompose(dl.play(learner(), problem))
-"""
-
-
-def compile_package() -> None:
-    """Compile the kernels in a new process. A failure is left for the cell that meets it."""
-    command = [sys.executable, "-c", _WARM_UP]
-    subprocess.run(command, env=os.environ | ENVIRONMENT, capture_output=True)
 
 
 def run_notebook(notebook: NotebookNode, environment: dict[str, str]) -> None:

@@ -4,7 +4,7 @@ import base64
 import re
 from pathlib import Path
 
-from tools.book.digests import digest
+from tools.shared.digests import digest
 
 _SIZE = re.compile(r'style="width: (\d+)px; height: (\d+)px;"')
 _FRAME = re.compile(r"data:image/webp;base64,([A-Za-z0-9+/=]+)")

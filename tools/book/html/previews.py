@@ -11,8 +11,8 @@ from urllib.parse import unquote, urlsplit
 
 from bs4 import BeautifulSoup, Tag
 
-from tools.book.digests import digest
 from tools.book.html.documents import final_html
+from tools.shared.digests import digest
 
 _FOLDER = "_previews"
 _STATEMENTS = "div.proof, div.exercise, div.math, figure, div.citation, .glossary > dt"

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from py_mini_racer import MiniRacer
 
-from tools.book.pages import ROOT, BookError
+from tools.book.pages import BookError
+from tools.shared.checkout import ROOT
 
 KATEX = Path("vendor", "katex")
 _WAITING = re.compile(r"<dl-(inline|display)>(.*?)</dl-\1>", re.DOTALL)

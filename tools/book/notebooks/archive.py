@@ -3,7 +3,7 @@
 import zipfile
 from pathlib import Path
 
-from tools.book.pages import ROOT
+from tools.shared.checkout import ROOT
 
 ARCHIVE = "delaylearn.zip"
 

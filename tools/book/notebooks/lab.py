@@ -5,9 +5,9 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from tools.book.digests import digest
 from tools.book.notebooks.export import export_notebooks
 from tools.book.repository import NOTEBOOKS
+from tools.shared.digests import digest
 
 _EXPORTED = "delaylearn_exported"
 

@@ -10,8 +10,9 @@ from filelock import FileLock
 from jupyter_book.sphinx import build_sphinx
 from sphinx.util.console import strip_colors
 
-from tools.book.digests import digest, files_digest, runtime_digest
-from tools.book.pages import ROOT, BookError
+from tools.book.pages import BookError
+from tools.shared.checkout import ROOT
+from tools.shared.digests import digest, files_digest, runtime_digest
 
 
 def run_sphinx(root: Path, output: Path) -> list[str]:

@@ -17,9 +17,10 @@ from tools.book.html.launch import add_launch_links
 from tools.book.html.pictures import move_frames_to_files, reserve_room
 from tools.book.notebooks.archive import write_archive
 from tools.book.notebooks.export import export_notebooks
-from tools.book.pages import BookError, code_cells, list_pages, read_notebook
+from tools.book.pages import BookError, code_cells, list_pages
 from tools.book.repository import NOTEBOOKS, read_repository
 from tools.book.sources.listings import package_source
+from tools.shared.myst import read_notebook
 
 _FRAMES = "_frames"
 _logger = logging.getLogger(__name__)

@@ -5,7 +5,8 @@ import pkgutil
 import textwrap
 from pathlib import Path
 
-from tools.book.pages import ROOT, BookError
+from tools.book.pages import BookError
+from tools.shared.checkout import ROOT
 
 
 def package_source(name: str) -> tuple[str, str]:

@@ -7,7 +7,8 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from nbgrader import preprocessors
 
-from tools.book.pages import ROOT, read_notebook
+from tools.shared.checkout import ROOT
+from tools.shared.myst import read_notebook
 
 ASSIGNMENTS = ROOT / "book" / "assignments"
 #: The id of the cell that defines `check` and `own_work`.

@@ -13,7 +13,6 @@ from nbformat.v4 import new_markdown_cell, new_notebook
 from nbgrader.preprocessors import OverwriteCells
 from nbgrader.utils import determine_grade, has_failed, is_locked
 
-from tools.book.cells.kernel import compile_package
 from tools.course.course import Course
 from tools.course.handout.handout import Handout
 from tools.course.handout.sources import grade_id, is_test
@@ -22,6 +21,7 @@ from tools.course.reading.versions import Version, find_versions
 from tools.course.running.execute import execute
 from tools.course.running.kernel import start_kernel
 from tools.course.running.verdicts import judge
+from tools.shared.compiling import compile_package
 
 _MOST_VERSIONS = 3
 # Once, before any submission, so that no student's time limit pays for it.

@@ -13,10 +13,10 @@ from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 from nbgrader.converters import GenerateFeedback
 
-from tools.book.digests import digest
 from tools.course.course import Course, write_whole
 from tools.course.handout.sources import CHECKS, grade_id
 from tools.course.reading.files import RECEIPTS
+from tools.shared.digests import digest
 
 # The policy also stops any script or outside picture that a student put into their notebook.
 _HEAD = """

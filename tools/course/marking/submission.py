@@ -8,11 +8,11 @@ from pathlib import Path
 import nbformat
 from nbgrader.utils import parse_utc, remove, rmtree
 
-from tools.book.digests import digest, files_digest, runtime_digest
 from tools.course.course import Course, listing, write_whole
 from tools.course.marking.examine import Examined, Paper, examine
 from tools.course.marking.gradebook import save_marks, settled_marks
 from tools.course.reading.files import RECEIPTS
+from tools.shared.digests import digest, files_digest, runtime_digest
 
 _RECORD = ".outcome.json"
 

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from tools.book.digests import files_digest
 from tools.course.archives import MEMBER_ERRORS, extract, is_unsafe, members, open_archive
 from tools.course.course import Course, CourseError, listing
 from tools.course.platforms.uploads import (
@@ -23,6 +22,7 @@ from tools.course.platforms.uploads import (
 )
 from tools.course.reading.files import RECEIPTS
 from tools.course.release import check_assignment
+from tools.shared.digests import files_digest
 
 MOST_FILES, MOST_BYTES = 10_000, 2**30
 

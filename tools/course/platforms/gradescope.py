@@ -9,11 +9,11 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from tools.book.pages import ROOT
 from tools.course.course import Course
 from tools.course.marking.examine import Paper
 from tools.course.reading.files import files_in
 from tools.course.release import check_assignment, release
+from tools.shared.checkout import ROOT
 
 _SCRIPTS = Path(__file__).parent / "scripts"
 _EXECUTABLE, _PLAIN = 0o100755 << 16, 0o100644 << 16

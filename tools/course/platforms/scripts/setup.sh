@@ -14,4 +14,4 @@ if ! "python$version" -m venv .venv; then
     .uv/bin/uv venv --seed --python "$version" .venv
 fi
 .venv/bin/python -m pip install --constraint constraints.txt --editable ".[course]"
-.venv/bin/python -c "from tools.book.cells.kernel import compile_package; compile_package()"
+.venv/bin/python -c "from tools.shared.compiling import compile_package; compile_package()"

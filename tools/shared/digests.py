@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 
-from tools.book.pages import ROOT
+from tools.shared.checkout import ROOT
 
 
 def digest(parts: Iterable[str | bytes]) -> str:
@@ -31,7 +31,7 @@ def files_digest(*paths: Path) -> str:
 
 @functools.cache
 def runtime_digest() -> str:
-    """A hash of all that a cell's output depends on, besides the page's own code."""
+    """A hash of Python, the installed libraries and the package: what any notebook runs on."""
     versions = sorted({f"{d.name} {d.version}" for d in metadata.distributions()})
-    code = files_digest(ROOT / "delaylearn", ROOT / "tools" / "book" / "cells" / "kernel.py")
+    code = files_digest(ROOT / "delaylearn")
     return digest([sys.version, *versions, code])
