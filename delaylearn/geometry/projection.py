@@ -17,6 +17,7 @@ from delaylearn.geometry.sparse.network import build_network, is_large_and_spars
 from delaylearn.geometry.sparse.solve import KeptFactors, solve_sparse
 from delaylearn.model import checks
 from delaylearn.model.arrays import Bools, Floats, read_only, without_repeats
+from delaylearn.model.extras import is_installed
 from delaylearn.model.mdp import MDP
 from delaylearn.model.planning import policy_of
 
@@ -118,6 +119,10 @@ def support_of(log_weights: Floats, region: Region) -> Bools:
     return ((log_w > -np.inf) & rows[:, None]).transpose(0, 2, 1).reshape(log_weights.shape)
 
 
+def _suits_sparse(mdp: MDP, is_repeated: bool) -> bool:
+    return is_large_and_sparse(mdp, is_repeated) and is_installed("scipy")
+
+
 def _by_newton(
     log_weights: Floats,
     region: Region,
@@ -129,7 +134,7 @@ def _by_newton(
     potential = np.zeros((shape[0] + 1, shape[1])) if start is None else start.copy()
     log_q, q, policy = np.empty(log_weights.shape), np.empty(shape), np.empty(shape)
     projection = Projection(log_q, q, policy, potential)
-    if not dense and isinstance(region, MDP) and is_large_and_sparse(region, kept is not None):
+    if not dense and isinstance(region, MDP) and _suits_sparse(region, kept is not None):
         return _by_sparse_newton(log_weights, region, kept or KeptFactors(), projection), projection
     given, result = (log_weights[..., None], log_q[..., None]) if known else (log_weights, log_q)
     bounds = _bounds(region)
@@ -159,7 +164,7 @@ def _after_a_stall(log_weights: Floats, region: Region) -> Projection:
 
     support = support_of(log_weights, region)
     # Near the limit of float64 the dense solver can finish where the sparse one stalls.
-    for dense in (False, True) if is_large_and_sparse(region, False) else (True,):
+    for dense in (False, True) if _suits_sparse(region, False) else (True,):
         start = from_uniform_play(partial(potential_for, dense=dense), log_weights, support, region)
         status, projection = _by_newton(log_weights, region, start, dense=dense)
         if status > 0:

@@ -1,4 +1,4 @@
-"""The decorator behind every compiled kernel."""
+"""The decorator behind every kernel. Without numba, as in a browser, kernels are plain Python."""
 
 import contextlib
 import functools
@@ -8,11 +8,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+import numpy as np
+
+try:
+    import numba
+except ImportError:
+    numba = None  # type: ignore[assignment, unused-ignore]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_SEAL = b"delaylearn sha256 "
 _KERNEL = re.compile(rb"^@\w*kernel\b", re.MULTILINE)
 
 
@@ -34,52 +37,36 @@ def _digest(folder: Path) -> str:
     return hashlib.sha256(b"".join(map(Path.read_bytes, keyed_files(folder)))).hexdigest()[:12]
 
 
-class _SealedFiles(IndexDataCacheFile):
-    """Files that end in a checksum, since damaged machine code would load, and then crash."""
-
-    def _dump(self, contents: Any) -> bytes:
-        data = super()._dump(contents)
-        return data + _SEAL + hashlib.sha256(data).digest()
-
-    def _load_data(self, name: str) -> Any:
-        data, seal, checksum = Path(self._data_path(name)).read_bytes().rpartition(_SEAL)
-        if seal and hashlib.sha256(data).digest() != checksum:
-            raise ValueError(f"{name} is damaged.")
-        return super()._load_data(name)
-
-
-class _SelfRepairingCache(FunctionCache):
-    """Numba's cache, in which a damaged file counts as a missing one."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file.__class__ = _SealedFiles
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # Unpickling damaged bytes can raise anything.
-            try:
-                self.flush()
-            except OSError:
-                self.disable()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(OSError):  # On a full disk the kernel still runs.
-            super().save_overload(signature, compiled)
-
-
 def _compile(function: _Function, **options: Any) -> _Function:
+    if numba is None or numba.config.DISABLE_JIT:
+        return _as_plain_python(function)
     # Numba's cache misses an edit to a callee in another file. A kernel takes callees and
     # constants only from its own folder, so this digest in the file's name catches every such edit.
     function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
     options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
     compiled = numba.njit(**options)(function)
-    # This fails if neither the package's folder nor the user's cache can be written.
-    with contextlib.suppress(RuntimeError):
-        compiled._cache = _SelfRepairingCache(function)
+    try:
+        from delaylearn.model.kernel_cache import SelfRepairingCache
+
+        if hasattr(compiled, "_cache"):
+            compiled._cache = SelfRepairingCache(function)
+            return cast(_Function, compiled)
+    except Exception:  # Numba's private classes have changed, or no folder can be written.
+        pass
+    with contextlib.suppress(Exception):
+        compiled = numba.njit(cache=True, **options)(function)
     return cast(_Function, compiled)
+
+
+def _as_plain_python(function: _Function) -> _Function:
+    """`function`, which like compiled code goes on through log(0) and overflow with no warning."""
+
+    @functools.wraps(function)
+    def quietly(*arguments: Any, **keywords: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(*arguments, **keywords)
+
+    return cast(_Function, quietly)
 
 
 def kernel(function: _Function) -> _Function:

@@ -1,5 +1,6 @@
 """Optional dependencies, imported on first use."""
 
+import functools
 import importlib
 from types import ModuleType
 
@@ -15,3 +16,13 @@ def require(module: str, *, extra: str, feature: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise ImportError(f"{feature} needs {module}. {install_hint(extra)}") from error
+
+
+@functools.cache
+def is_installed(module: str) -> bool:
+    """Whether `module` can be imported."""
+    try:
+        importlib.import_module(module)
+    except ImportError:
+        return False
+    return True

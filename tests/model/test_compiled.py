@@ -3,6 +3,8 @@
 import ast
 import importlib.util
 import re
+import sys
+import types
 from pathlib import Path
 
 import pytest
@@ -65,3 +67,21 @@ def test_a_kernel_uses_only_what_its_cache_is_keyed_by():
             if is_own and used & {alias.asname or alias.name for alias in node.names}:
                 source = root.parent.joinpath(*node.module.split(".")).with_suffix(".py")
                 assert source in keyed, file
+
+
+@pytest.mark.parametrize("change", ["a class is gone", "its attributes differ"])
+def test_kernels_compile_and_are_kept_if_numbas_private_cache_changes(
+    tmp_path, monkeypatch, change
+):
+    changed = types.ModuleType("caching")
+    if change == "its attributes differ":
+        changed.FunctionCache = type("Cache", (), {"__init__": lambda self, function: None})
+        changed.IndexDataCacheFile = object
+    monkeypatch.setitem(sys.modules, "numba.core.caching", changed)
+    monkeypatch.delitem(sys.modules, "delaylearn.model.kernel_cache")
+    file = tmp_path / "own.py"
+    file.write_text(SOURCE)
+    for hits in (0, 1):
+        triple = load(file)
+        assert triple(2) == 6
+        assert triple.stats.cache_hits.total() == hits
