@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sized
 from typing import Any
 
 from delaylearn.experiments.progress import with_progress
-from delaylearn.experiments.sweep_jobs import Failure, ProblemSource, jobs
+from delaylearn.experiments.sweep_jobs import Failure, Measure, ProblemSource, jobs
 from delaylearn.experiments.sweep_result import Key, Summary, SweepResult, describe
 from delaylearn.experiments.workers import WorkersStopped, outcomes_of
 from delaylearn.learners.protocol import Learner, check_learner
@@ -36,6 +36,7 @@ def sweep(
     seeds: int | Iterable[int] = 10,
     n_jobs: int | None = 1,
     *,
+    measure: Measure | None = None,
     points: int = 200,
     progress: bool | None = None,
 ) -> SweepResult:
@@ -50,6 +51,8 @@ def sweep(
             The function is called once for each seed, and all learners meet what it returns.
         seeds: A count n, for the seeds 0 to n - 1, or a list of seeds.
         n_jobs: The number of workers. -1 is one for each core, and None leaves it to joblib.
+        measure: A `function(run)`, such as `decompose`. The worker records each run and calls the
+            function on it, and `result.measured(learner, problem)` lists what it returned.
         points: At how many evenly spaced episodes each run's regret is kept.
         progress: Whether to show a progress bar. By default one appears after three seconds.
 
@@ -63,15 +66,20 @@ def sweep(
     if n_jobs is not None and (n_jobs == 0 or not checks.as_number("n_jobs", n_jobs).is_integer()):
         raise ValueError(f"n_jobs is {n_jobs}. Give a number of workers, or -1 for every core.")
 
+    if measure is not None and not callable(measure):
+        raise TypeError(
+            f"measure is {measure!r:.60}. Give a function of one run, such as delaylearn.decompose."
+        )
+
     keys: list[Key] = []
     runs: dict[Key, Summary] = {}
     failures: dict[Key, Failure] = {}
-    result = SweepResult(tuple(learners), tuple(problems), seed_list, runs)
+    result = SweepResult(tuple(learners), tuple(problems), seed_list, runs, measure is not None)
 
     def arguments() -> Iterator[tuple[Any, ...]]:
         for key, learner, problem in jobs(learners, problems, seed_list):
             keys.append(key)
-            yield len(keys) - 1, learner, problem, key[2], points
+            yield len(keys) - 1, learner, problem, key[2], points, measure
 
     total = result.finished.size
     try:
@@ -93,7 +101,7 @@ def sweep(
             f"The workers stopped with {type(stopped.__cause__).__name__}. "
             f"These runs were {'under way' if stopped.playing else 'waiting for a worker'}:"
         )
-        advice = "With n_jobs=1 no learner has to be pickled and sent to another process."
+        advice = "With n_jobs=1 no learner or measurement has to be pickled and sent anywhere."
         lines = [describe(key) for key in cut_off]
         raise _error(heading, lines, advice, result, failures) from stopped.__cause__
     if failures:

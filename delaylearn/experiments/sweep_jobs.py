@@ -4,17 +4,19 @@ import copy
 import time
 import traceback
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from delaylearn.experiments.play import play
+from delaylearn.experiments.run import Run
 from delaylearn.experiments.sweep_result import Key, Summary
 from delaylearn.learners.protocol import Learner
 from delaylearn.model import checks
 from delaylearn.model.problem import Problem
 
 ProblemSource = Problem | Callable[[int], Problem]
+Measure = Callable[[Run], Any]
 
 
 class Failure(NamedTuple):
@@ -44,7 +46,12 @@ def jobs(
 
 
 def run_job(
-    number: int, learner: Learner, problem: Problem | Failure, seed: int, points: int
+    number: int,
+    learner: Learner,
+    problem: Problem | Failure,
+    seed: int,
+    points: int,
+    measure: Measure | None,
 ) -> tuple[int, Summary | Failure]:
     """Play one run. Its `number` comes back with it, since runs finish in any order."""
     if isinstance(problem, Failure):
@@ -52,8 +59,9 @@ def run_job(
     try:
         own = copy.deepcopy(learner)  # Threads would otherwise share one learner's state.
         cpu, wall = time.thread_time(), time.perf_counter()
-        run = play(own, problem, seed, record=False, progress=False)
+        run = play(own, problem, seed, record=measure is not None, progress=False)
         cpu, wall = time.thread_time() - cpu, time.perf_counter() - wall
+        measured = None if measure is None else measure(run)
     except Exception as error:
         return number, Failure.of(error)
     # Windows' CPU clock ticks every 15.6 ms, so a short run reads 0 or a whole tick.
@@ -69,6 +77,7 @@ def run_job(
         eta=run.eta,
         gamma=run.gamma,
         seconds_per_episode=seconds / length,
+        measured=measured,
     )
 
 

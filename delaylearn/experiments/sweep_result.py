@@ -29,6 +29,7 @@ class Summary(NamedTuple):
     eta: float | None
     gamma: float | None
     seconds_per_episode: float
+    measured: Any
 
 
 def describe(key: Key) -> str:
@@ -50,6 +51,7 @@ class SweepResult:
     problems: tuple[Hashable, ...]
     seeds: tuple[int, ...]
     _runs: Mapping[Key, Summary]
+    _has_measure: bool = False
 
     @property
     def final_regret(self) -> Floats:
@@ -76,6 +78,15 @@ class SweepResult:
                 "on the seed. Take one curve at a time, with select(seeds=[seed])."
             )
         return runs[0].episodes.copy(), np.array([run.regret for run in runs])
+
+    def measured(self, learner: Hashable, problem: Hashable) -> list[Any]:
+        """What the sweep's `measure` returned for each run, in the order of the seeds."""
+        if not self._has_measure:
+            raise ValueError(
+                "This sweep measured nothing but the regret. Run it again with a function of one "
+                "run, such as sweep(..., measure=delaylearn.decompose)."
+            )
+        return [run.measured for run in self.select([learner], [problem])._all_finished()]
 
     def interval(self, level: float = 0.95) -> Interval:
         """The mean final regret with Student's t interval, each of shape (learners, problems)."""
@@ -112,6 +123,7 @@ class SweepResult:
             _chosen("problems", problems, self.problems),
             _chosen("seeds", seeds, self.seeds),
             self._runs,
+            self._has_measure,
         )
 
     def table(self) -> "pandas.DataFrame":

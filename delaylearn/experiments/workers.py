@@ -70,8 +70,13 @@ def _signed(folder: Path, number: int, *job: Any) -> tuple[int, Summary | Failur
         outcome = run_job(number, *job)
     except SystemExit as error:  # joblib would raise it in the caller, and all results be lost.
         outcome = number, Failure.of(error)
+    try:
+        spare_copy = pickle.dumps(outcome)
+    except Exception:  # joblib's own pickler can send more, such as a class from a notebook.
+        note.unlink(missing_ok=True)
+        return outcome
     with contextlib.suppress(OSError):
-        note.write_bytes(pickle.dumps(outcome))
+        note.write_bytes(spare_copy)
         note.replace(note.with_suffix(".done"))
     return outcome
 
@@ -94,9 +99,8 @@ def _on_dask(jobs: Jobs, backend: Any) -> Outcomes:
             # Dask blames a death on all tasks that the worker held, so none waits on a worker.
             for job in itertools.islice(jobs, max(max(threads, 1) - len(playing), 0)):
                 key = f"sweep-{uuid.uuid4().hex}"
-                playing[client.submit(functools.partial(run_job, *job), key=key, **options)] = job[
-                    0
-                ]
+                future = client.submit(functools.partial(run_job, *job), key=key, **options)
+                playing[future] = job[0]
             if not playing:
                 return
             with contextlib.suppress(TimeoutError):

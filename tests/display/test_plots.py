@@ -10,6 +10,7 @@ from delaylearn import plots
 from tests.samples import Uniform, random_problem
 
 RIVER = dl.instances.river()
+T_2 = 0.95 * (2 / (1 - 0.95**2)) ** 0.5  # Student's 97.5% point, with two degrees of freedom.
 GO_RIGHT = dl.occupancy(np.broadcast_to([0, 1], (3, 3, 2)), RIVER.mdp)
 
 
@@ -56,6 +57,7 @@ def test_each_plot_draws_on_the_axes_given_or_on_a_new_figure(draw, runs):
     [
         ("std", [0, 4], [6, 4]),
         ("sem", [3 - 3**0.5, 4], [3 + 3**0.5, 4]),
+        ("interval", [3 - T_2 * 3**0.5, 4], [3 + T_2 * 3**0.5, 4]),
         ("range", [0, 4], [6, 4]),
     ],
 )
@@ -179,3 +181,18 @@ def test_bad_input_names_its_cause_and_leaves_no_empty_figure(draw, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         draw()
     assert not plt.get_fignums()
+
+
+def test_a_sweep_is_drawn_by_learner_or_by_problem(runs):
+    learners = {"fast": dl.DelayedOREPS(eta=0.5), "uniform": Uniform()}
+    result = dl.sweep(learners, {"a": runs[0].problem, "b": runs[0].problem}, 3, points=5)
+    ax = plots.regret(result.select(problems=["a"]), spread="interval")
+    assert list(lines(ax)) == ["fast", "uniform"]
+    episodes, mean = lines(ax)["fast"].get_data()
+    assert (len(episodes), episodes[-1]) == (5, runs[0].problem.n_episodes)
+    assert_allclose(mean, np.mean([run.regret[episodes.astype(int) - 1] for run in runs], axis=0))
+    interval = result.interval()
+    assert_allclose(shaded(ax)[:, -1], [interval.low[0, 0], interval.high[0, 0]])
+    assert list(lines(plots.regret(result.select(["fast"])))) == ["a", "b"]
+    with pytest.raises(ValueError, match=r"select\(problems=\['a'\]\)"):
+        plots.regret(result)

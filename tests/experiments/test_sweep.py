@@ -168,3 +168,26 @@ def test_the_progress_bar_counts_runs(shown, capsys):
 def test_bad_input_is_refused_before_any_run(change, error, message):
     with pytest.raises(error, match=message):
         dl.sweep(**{"learners": LEARNERS, "problems": {"p": fixed(5)}, **change})
+
+
+def test_a_measure_sees_each_recorded_run_and_its_results_follow_the_seeds():
+    result = dl.sweep(LEARNERS, {"noisy": noisy}, [7, 2], measure=lambda run: run.policies)
+    for name, learner in LEARNERS.items():
+        played = [dl.play(learner, noisy(seed), seed).policies for seed in (7, 2)]
+        assert np.array_equal(result.measured(name, "noisy"), played)
+        assert np.array_equal(result.select(seeds=[2]).measured(name, "noisy"), played[1:])
+
+
+def test_a_measure_that_raises_fails_its_own_run_alone():
+    with pytest.raises(dl.SweepError, match="seed 0: ZeroDivisionError") as caught:
+        dl.sweep({"a": Uniform()}, {"p": fixed(4)}, 3, measure=lambda run: 1 / run.seed)
+    assert caught.value.result.select(seeds=[1, 2]).measured("a", "p") == [1, 0.5]
+    with pytest.raises(ValueError, match="seed 0 did not finish"):
+        caught.value.result.measured("a", "p")
+
+
+def test_a_missing_or_wrong_measure_is_explained():
+    with pytest.raises(ValueError, match="measure=delaylearn"):
+        dl.sweep({"a": Uniform()}, {"p": fixed(4)}, 1).measured("a", "p")
+    with pytest.raises(TypeError, match=r"measure is 'drift'\. Give a function"):
+        dl.sweep({"a": Uniform()}, {"p": fixed(4)}, 1, measure="drift")

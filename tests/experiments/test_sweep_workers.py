@@ -34,10 +34,15 @@ class Mine:
     def update(self, trajectory, arrived):
         pass
 
+class Last:
+    def __init__(self, run):
+        self.regret = run.regret[-1]
+
 river = dl.instances.river()
 problem = dl.Problem(river.mdp, dl.instances.fixed_costs(river.cost, 20))
-result = dl.sweep({"mine": Mine()}, {"river": problem}, seeds=2, n_jobs=2)
-print(result.final_regret[0, 0, 1] == dl.play(Mine(), problem, seed=1).regret[-1])
+result = dl.sweep({"mine": Mine()}, {"river": problem}, seeds=2, n_jobs=2, measure=Last)
+last = result.measured("mine", "river")[1]
+print(result.final_regret[0, 0, 1] == last.regret == dl.play(Mine(), problem, seed=1).regret[-1])
 """
 
 
@@ -101,6 +106,17 @@ def test_the_same_call_runs_on_a_dask_cluster(client, alone):
     assert np.array_equal(caught.value.result.final_regret[:2], alone[..., :1])
 
 
+@pytest.mark.parametrize("backend", ["loky", "dask"])
+def test_workers_send_back_a_decomposition(backend, client):
+    learner = LEARNERS["UOB-REPS"]
+    with joblib.parallel_config(backend=backend):
+        result = dl.sweep({"a": learner}, {"p": SHORT}, [4, 1], n_jobs=2, measure=dl.decompose)
+    for seed, sent in zip([4, 1], result.measured("a", "p"), strict=True):
+        terms = dl.decompose(dl.play(learner, SHORT, seed))
+        assert sent.parts == terms.parts
+        np.testing.assert_equal(dict(sent), dict(terms))
+
+
 def test_a_run_that_kills_its_dask_worker_is_named_and_the_others_are_kept(client):
     with joblib.parallel_config(backend="dask"), pytest.raises(dl.SweepError) as caught:
         dl.sweep({"crash": Crashing()}, SHORT_THEN_LONG, 1)
@@ -124,7 +140,7 @@ def test_a_dask_cluster_that_has_lost_all_its_workers_ends_the_sweep(monkeypatch
         dl.sweep(LEARNERS, PROBLEMS, 1)
 
 
-def test_a_learner_defined_in_no_file_reaches_the_workers():
+def test_a_learner_and_a_measure_defined_in_no_file_reach_the_workers():
     done = subprocess.run([sys.executable, "-c", NOTEBOOK], capture_output=True, text=True)
     assert done.stdout.strip() == "True", done.stderr
 

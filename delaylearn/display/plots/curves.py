@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from delaylearn.display.contrast import readable
 from delaylearn.display.style import COLORS, axes_or_new, named_color, unused_color
 from delaylearn.experiments.run import Run
+from delaylearn.experiments.statistics import mean_interval
+from delaylearn.experiments.sweep_result import SweepResult
 from delaylearn.model import checks
 from delaylearn.model.arrays import Floats, Ints
 
@@ -43,10 +45,11 @@ def band(
             Those of `COLORS` are lightened or darkened if the background calls for it.
         ax: Where to draw. By default a new figure.
         spread: "std" shades one standard deviation on each side of the mean, "sem" one standard
-            error, and "range" all from the lowest sample to the highest.
+            error, "interval" the 95% confidence interval of the mean at each point (Student's
+            t), and "range" all from the lowest sample to the highest.
         **line: Passed to `Axes.plot`, such as `linestyle="--"` or `marker="o"`.
     """
-    checks.check_choice("spread", spread, ("std", "sem", "range"))
+    checks.check_choice("spread", spread, ("std", "sem", "interval", "range"))
     positions, given = _finite("x", x), _finite("samples", samples)
     rows = np.atleast_2d(given)
     if positions.ndim != 1 or rows.size == 0 or rows.shape[1:] != positions.shape:
@@ -61,37 +64,40 @@ def band(
         color = readable(color, ax)
     kept = _worth_drawing(rows.mean(axis=0))
     positions, rows = positions[kept], rows[:, kept]
-    mean = rows.mean(axis=0)
-    ax.plot(positions, mean, label=label, color=color, **line)
+    ax.plot(positions, rows.mean(axis=0), label=label, color=color, **line)
     if len(rows) > 1:
-        width = rows.std(axis=0, ddof=1) / (np.sqrt(len(rows)) if spread == "sem" else 1.0)
-        low, high = (
-            (rows.min(0), rows.max(0)) if spread == "range" else (mean - width, mean + width)
-        )
+        low, high = _edges(rows, spread)
         ax.fill_between(positions, low, high, color=color, alpha=0.2, linewidth=0)
     if ax.get_legend_handles_labels()[1] and label is not None:
         ax.legend()
     return ax
 
 
-def regret(runs: Runs | Mapping[Any, Runs], *, ax: Axes | None = None, spread: str = "std") -> Axes:
+def regret(
+    runs: Runs | Mapping[Any, Runs] | SweepResult, *, ax: Axes | None = None, spread: str = "std"
+) -> Axes:
     """Draw regret against the episode: the mean over seeds, with its spread.
 
     Args:
-        runs: A `Run`, a list of runs over seeds, or a dict from a label to either.
+        runs: A `Run`, a list of runs over seeds, or a dict from a label to either. Or what `sweep`
+            returns: one curve for each learner if it has one problem, and one for each problem
+            if it has one learner.
         ax: Where to draw. By default a new figure.
         spread: What is shaded, as in `band`. By default one standard deviation.
     """
-    groups = runs if isinstance(runs, Mapping) else {None: runs}
-    if not groups:
+    if isinstance(runs, SweepResult):
+        curves = _sweep_curves(runs)
+    else:
+        groups = runs if isinstance(runs, Mapping) else {None: runs}
+        curves = {label: _regret_curves(label, group) for label, group in groups.items()}
+    if not curves:
         raise ValueError("runs is empty. Give at least one Run.")
-    curves = {label: _regrets(label, group) for label, group in groups.items()}
     ax = axes_or_new(ax)
     reserved = tuple(map(named_color, curves))
-    for label, rows in curves.items():
+    for label, (episodes, rows) in curves.items():
         color = named_color(label) or unused_color(ax, reserved)
         text = None if label is None else str(label)
-        band(np.arange(1, rows.shape[1] + 1), rows, text, color, ax=ax, spread=spread)
+        band(episodes, rows, text, color, ax=ax, spread=spread)
     label_episodes(ax, "regret")
     return ax
 
@@ -151,10 +157,36 @@ def label_episodes(ax: Axes, ylabel: str) -> None:
         ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
 
 
-def _regrets(label: Any, runs: Runs) -> Floats:
+def _edges(rows: Floats, spread: str) -> tuple[Floats, Floats]:
+    """The lower and the upper edge of the band around `rows`, of shape (seeds, n)."""
+    if spread == "range":
+        return rows.min(axis=0), rows.max(axis=0)
+    if spread == "interval":
+        interval = mean_interval(rows.T)
+        return interval.low, interval.high
+    mean, width = rows.mean(axis=0), rows.std(axis=0, ddof=1)
+    if spread == "sem":
+        width /= np.sqrt(len(rows))
+    return mean - width, mean + width
+
+
+def _sweep_curves(result: SweepResult) -> dict[Any, tuple[Ints, Floats]]:
+    learners, problems = result.learners, result.problems
+    if len(problems) == 1:
+        return {learner: result.curves(learner, problems[0]) for learner in learners}
+    if len(learners) == 1:
+        return {problem: result.curves(learners[0], problem) for problem in problems}
+    raise ValueError(
+        f"The sweep has {len(learners)} learners and {len(problems)} problems. Draw one problem "
+        f"or one learner at a time, such as result.select(problems=[{problems[0]!r}])."
+    )
+
+
+def _regret_curves(label: Any, runs: Runs) -> tuple[Ints, Floats]:
     name = "runs" if label is None else f"runs[{label!r}]"
     advice = "Pass what play returns. To draw arrays, use band."
-    return _rows(name, [run.regret for run in _listed(name, runs, Run, advice)])
+    rows = _rows(name, [run.regret for run in _listed(name, runs, Run, advice)])
+    return np.arange(1, rows.shape[1] + 1), rows
 
 
 def _listed(name: str, given: Any, kind: type, advice: str) -> list[Any]:
