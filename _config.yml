@@ -46,9 +46,11 @@ sphinx:
       - sphinx.ext.napoleon
       - sphinxcontrib.bibtex
       - tools.book.site.appendices
+      - tools.book.site.coding
       - tools.book.site.docstrings
       - tools.book.site.extension
       - tools.book.site.formulas
+      - tools.book.site.questions
       - tools.course.downloads
     include_patterns: ["book/**"]
     nitpicky: true

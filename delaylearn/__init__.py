@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from delaylearn import analysis, instances
 from delaylearn.analysis import decompose
+from delaylearn.display.exercises import judge
 from delaylearn.display.inequality import check
 from delaylearn.experiments.play import play
 from delaylearn.experiments.run import Run
@@ -75,6 +76,7 @@ __all__ = [
     "fit_exponent",
     "from_gymnasium",
     "instances",
+    "judge",
     "mean_interval",
     "occupancy",
     "play",

@@ -10,11 +10,12 @@ from delaylearn.analysis.bounds import (
     sharp_rate,
     uob_reps_bound,
 )
-from delaylearn.analysis.decomposition import Terms, decompose
+from delaylearn.analysis.decomposition import decompose
 from delaylearn.analysis.evidence import estimates
 from delaylearn.analysis.lemmas import Inequality, adjacent_kl, outstanding, overlap_count
 from delaylearn.analysis.recorded import inner
 from delaylearn.analysis.term_bounds import term_bounds
+from delaylearn.analysis.terms import Terms
 
 __all__ = [
     "Inequality",

@@ -1,14 +1,13 @@
 """The regret of a run, split into the terms that the paper's proofs bound."""
 
 import warnings
-from collections.abc import Mapping
-from types import MappingProxyType
 
 import numpy as np
 
 from delaylearn.analysis.divergence import kl, negative_entropy
 from delaylearn.analysis.evidence import evidence
 from delaylearn.analysis.recorded import by_arrival, family_of, inner, tuning_of
+from delaylearn.analysis.terms import Terms
 from delaylearn.experiments.run import Run
 from delaylearn.geometry.confidence import unchecked_box
 from delaylearn.geometry.policy_space import PolicySpace
@@ -19,23 +18,6 @@ from delaylearn.model.arrays import Floats, Ints
 #: The terms that depend on the learner's estimates or on its update, for Hedge and for the rest.
 _HEDGE_TERMS = ("est", "bias", "reg", "cheating", "drift")
 _OTHER_TERMS = ("bias1", "bias2", "drift", "reg", "penalty", "stability")
-
-
-class Terms(dict[str, Floats]):
-    """A dict from a term's name to its running sum, of shape (K,).
-
-    Attributes:
-        parts: The names of the terms that add up to the regret. The others split or bound `reg`.
-        omitted: For each term that is left out, the reason.
-    """
-
-    parts: tuple[str, ...]
-    omitted: Mapping[str, str] = MappingProxyType({})
-
-    def __missing__(self, name: str) -> Floats:
-        raise KeyError(
-            f"{name} is left out. {self.omitted[name]}" if name in self.omitted else name
-        )
 
 
 def decompose(run: Run) -> Terms:

@@ -3,22 +3,13 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
+from delaylearn.analysis.terms import TERM_COLORS
+
 #: The colour of each term, estimator and learner, from the colour-blind-safe palettes of Okabe
 #: and Ito and of Paul Tol. Names that are compared in one figure never share a colour.
 COLORS: Mapping[str, str] = MappingProxyType(
     {
-        "regret": "#000000",
-        "est": "#CC79A7",
-        "bias1": "#E69F00",
-        "bias2": "#56B4E9",
-        "bias": "#E69F00",
-        "drift": "#D55E00",
-        "reg": "#332288",
-        "penalty": "#009E73",
-        "stability": "#0072B2",
-        "sampling": "#88CCEE",
-        "cheating": "#117733",
-        "unsplit": "#999999",
+        **TERM_COLORS,
         "bound": "#777777",
         "standard": "#882255",
         "delay-adapted": "#44AA99",

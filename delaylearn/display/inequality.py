@@ -31,6 +31,7 @@ def check(
     *,
     wrong: Mapping[str, tuple[ArrayLike, ArrayLike]] | None = None,
     equal: bool = False,
+    sides: tuple[str, str] | None = None,
     tolerance: float = 1e-9,
 ) -> None:
     """Check that `value` <= `bound`, and show in one line how close it comes.
@@ -45,6 +46,7 @@ def check(
             value / bound is largest, so some case must have a positive bound.
         wrong: From the name of a mistake to its own (value, bound). Each must fail in some case.
         equal: Check that the two sides are equal instead.
+        sides: What the value and the bound are, in words, to show beside their numbers.
         tolerance: The room for rounding, both absolute and relative to the bound.
 
     Raises:
@@ -59,26 +61,29 @@ def check(
     """
     checks.check_type("name", name, str, "Say in a few words what is claimed.")
     tolerance = checks.as_positive("tolerance", tolerance, or_zero=True)
+    if sides is not None and (not isinstance(sides, tuple | list) or len(sides) != 2):
+        raise TypeError(f"sides is {sides!r:.60}. Give two names: the value's and the bound's.")
     left, right = _cases(name, (value, bound))
     if failure := _worst_failure(left, right, equal, tolerance):
         raise AssertionError(f"{name} fails: {_comparison(failure, _negation(equal))}.")
     refuted = {}
-    for mistake, sides in (wrong or {}).items():
-        if not (failure := _worst_failure(*_cases(mistake, sides), equal, tolerance)):
+    for mistake, mistaken in (wrong or {}).items():
+        if not (failure := _worst_failure(*_cases(mistake, mistaken), equal, tolerance)):
             raise AssertionError(f"{name}: the wrong version, {mistake}, passes too.")
         refuted[str(mistake)] = failure
     if equal:
-        ratio, claim = 1.0, f"{name}: both sides agree"
+        agreement = f"{sides[0]} equals {sides[1]}" if sides else "both sides agree"
+        ratio, claim = 1.0, f"{name}: {agreement}"
     else:
         closest = _closest(name, left, right, tolerance)
         ratio = closest.value / closest.bound
-        claim = f"{name}: {_comparison(closest, '≤')}"
+        claim = f"{name}: {_comparison(closest, '≤', sides)}"
     if ratio < _TIGHT and not refuted:
         raise AssertionError(
             f"{claim}, which is too loose to test anything. Choose cases in which the value "
             "reaches half of the bound, or give a mistake that fails as `wrong`."
         )
-    mistakes = [f"{key}: {_comparison(sides, _negation(equal))}" for key, sides in refuted.items()]
+    mistakes = [f"{key}: {_comparison(case, _negation(equal))}" for key, case in refuted.items()]
     attributes = 'class="dl-identity"' if equal else f'class="dl-check" data-ratio="{ratio:.6g}"'
     if refuted:
         attributes += f' data-refutes="{escape("; ".join(refuted))}"'
@@ -132,12 +137,14 @@ def _negation(equal: bool) -> str:
     return "≠" if equal else ">"
 
 
-def _comparison(sides: _Sides, sign: str) -> str:
+def _comparison(sides: _Sides, sign: str, names: tuple[str, str] | None = None) -> str:
     """Both sides to three digits, or to as many more as a strict sign needs to look true."""
     for digits in range(3, 17):
         left, right = (_number(side, digits) for side in sides)
         if left != right or sign == "≤":
             break
+    if names:
+        return f"{names[0]} ({left}) {sign} {names[1]} ({right})"
     return f"{left}\N{NO-BREAK SPACE}{sign}\N{NO-BREAK SPACE}{right}"
 
 

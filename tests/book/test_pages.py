@@ -47,8 +47,8 @@ def test_a_page_with_code_offers_all_of_it_to_download(site, page_with_code):
     link = article(site, page_with_code.name).select_one(".dl-launch a[download]")
     notebook = nbformat.read((site / page_with_code.name).parent / link["href"], as_version=4)
     nbformat.validate(notebook)
-    written = [cell.source for cell in code_cells(page_with_code.read())]
-    assert [cell.source for cell in code_cells(notebook)][-len(written) :] == written
+    offered = "\n".join(cell.source for cell in notebook.cells)
+    assert [c.source for c in code_cells(page_with_code.read()) if c.source not in offered] == []
 
 
 def test_a_download_has_no_raw_directive_or_role(site, page_with_code):

@@ -129,7 +129,7 @@ def test_without_a_url_the_first_cell_installs_the_package_from_the_sites_archiv
 def test_what_the_site_folds_is_folded_for_jupyter_and_for_colab(built):
     cells = code_cells(downloads.read_download(built, "01-sample"))
     folded = [cell for cell in cells if cell.metadata]
-    assert [cell.source[:6] for cell in folded] == ["fig, a", "delays", "print("]
+    assert [cell.source[:6] for cell in folded] == ["fig, a", "delays"]
     for cell in folded:
         assert cell.metadata == {"jupyter": {"source_hidden": True}, "cellView": "form"}
 

@@ -14,7 +14,15 @@ def write_archive(folder: Path) -> None:
     with zipfile.ZipFile(
         folder / ARCHIVE, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False
     ) as to:
-        for file in [*files, *sorted((ROOT / "delaylearn").rglob("*"))]:
-            name = file.relative_to(ROOT)
-            if file.is_file() and not any(p.startswith((".", "__pycache__")) for p in name.parts):
-                to.write(file, "delaylearn" / name)
+        for file in [*files, *package_files()]:
+            to.write(file, "delaylearn" / file.relative_to(ROOT))
+
+
+def package_files() -> list[Path]:
+    """The package's sources, without caches."""
+    return [
+        file
+        for file in sorted((ROOT / "delaylearn").rglob("*"))
+        if file.is_file()
+        and not any(part.startswith((".", "__pycache__")) for part in file.relative_to(ROOT).parts)
+    ]

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 
 from tools.book.notebooks.citations import Bibliography
 from tools.book.pages import Page
-from tools.book.sources.blocks import Block
+from tools.book.sources.blocks import Block, parse
+from tools.book.sources.exercises import read_question
 from tools.book.sources.labels import Target
 from tools.book.sources.listings import package_source
 
@@ -80,6 +81,8 @@ class Writer:
                 return f"From `{file}`:\n\n````python\n{code}\n````"
             case "bibliography":
                 return self.bibliography.listing(set(self.bibliography.entries))
+            case "question":
+                return self._question(block)
             case "figure":
                 return f"*Fig. {number}.* {self.write(block.children)}"
         return self._boxed(block, number)
@@ -97,6 +100,14 @@ class Writer:
         elif kind not in {"admonition", "dropdown"} and not kind.endswith("card"):
             return body  # A directive that only lays out its content.
         return self.box(title, body, folded=folded, style=kind if kind in _ASIDES else "note")
+
+    def _question(self, block: Block) -> str:
+        prompt, choices = read_question(block.text)
+        listed = "\n".join(f"- **{choice.letter}.** {choice.text}" for choice in choices)
+        asked = self.write(parse(f"{prompt}\n\n{listed}"))
+        reasons = "\n\n".join(f"**{choice.verdict}** {choice.reason}" for choice in choices)
+        answer = self.box("Choose, then see the answer", self.write(parse(reasons)), folded=True)
+        return self.box("Quick question", f"{asked}\n\n{answer}", folded=False)
 
     def _entry(self, match: re.Match[str]) -> str:
         names = ", ".join(match["names"].splitlines())

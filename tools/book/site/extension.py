@@ -17,8 +17,9 @@ from tools.book.html.launch import add_launch_links
 from tools.book.html.pictures import move_frames_to_files, reserve_room
 from tools.book.notebooks.archive import write_archive
 from tools.book.notebooks.export import export_notebooks
-from tools.book.pages import BookError, code_cells, list_pages
+from tools.book.pages import BookError, list_pages
 from tools.book.repository import NOTEBOOKS, read_repository
+from tools.book.sources.labels import parse_page
 from tools.book.sources.listings import package_source
 from tools.shared.myst import read_notebook
 
@@ -83,7 +84,7 @@ def _finish_page(app: Sphinx, name: str, template: str, context: dict[str, Any],
         return
     frames, notebooks = (context["pathto"](to, resource=True) for to in (_FRAMES, NOTEBOOKS))
     body = reserve_room(move_frames_to_files(context["body"], Path(app.outdir, _FRAMES), frames))
-    if code_cells(page.read()):
+    if parse_page(page).has_code:
         body = add_launch_links(body, page, notebooks, read_repository(root))
     context["body"] = body
 

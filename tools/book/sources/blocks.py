@@ -15,6 +15,7 @@ _PARSER = create_md_parser(
 _DIRECTIVE = re.compile(r"\{([\w:-]+)\}\s*(.*)")
 _OPTION = re.compile(r":([\w-]+):\s*(.*)\n?")
 _LITERAL = {"math", "code", "code-block", "eval-rst", "raw", "glossary"}
+_LITERAL |= {"stub", "check", "mistake", "example"}  # In coding exercises and the workbench.
 _LINE_START = re.compile(r"(?:\s*(?:>|[-*+]\s|\d+[.)]\s))*\s*")
 
 

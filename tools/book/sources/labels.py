@@ -45,7 +45,8 @@ class ParsedPage:
     @property
     def has_code(self) -> bool:
         """Whether there is anything to run."""
-        return any(cell.cell_type == "code" for cell, _ in self.cells)
+        has_cell = any(cell.cell_type == "code" for cell, _ in self.cells)
+        return has_cell or any(block.kind == "workbench" for block in self.blocks)
 
 
 def parse_page(page: Page) -> ParsedPage:

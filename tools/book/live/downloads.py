@@ -1,0 +1,78 @@
+"""Get Pyodide, the editor and NumPy by name, pinned by hash, and keep them for later builds."""
+
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from filelock import FileLock
+
+from tools.shared.checkout import ROOT
+from tools.shared.digests import files_digest
+
+#: Names another folder for the downloads than `_build/downloads`.
+FOLDER_VARIABLE = "DELAYLEARN_DOWNLOADS"
+_NPM_FILES = [ROOT / "javascript" / name for name in ("package.json", "package-lock.json")]
+_WHEELS = Path(__file__).with_name("wheels.txt")
+_PLATFORM = ["--python-version=3.14", "--platform=pyemscripten_2026_0_wasm32"]
+_NEVER_IMPORTED = ("/tests/", "numpy/f2py/", "numpy/_core/include/", ".pyi", ".a")
+_SECONDS = 600
+
+
+class UnavailableError(Exception):
+    """A tool or a download that is not to be had. The message says which, in one line."""
+
+
+def downloads_folder() -> Path:
+    """Where the downloads for today's pins are. It exists only once they are complete."""
+    parent = Path(os.environ.get(FOLDER_VARIABLE) or ROOT / "_build" / "downloads")
+    return parent.absolute() / files_digest(*_NPM_FILES, _WHEELS, Path(__file__))
+
+
+def download() -> Path:
+    """The folder, with `node_modules` and `libraries.zip`."""
+    folder = downloads_folder()
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.exists():
+            partial = folder.with_suffix(".partial")
+            shutil.rmtree(partial, ignore_errors=True)
+            partial.mkdir()
+            _fill(partial)
+            partial.rename(folder)
+    return folder
+
+
+def _fill(folder: Path) -> None:
+    if not (npm := shutil.which("npm")):
+        raise UnavailableError("npm is not installed")
+    for file in _NPM_FILES:
+        shutil.copy(file, folder)
+    options = ["--omit=dev", "--ignore-scripts", "--no-audit", "--no-fund", "--fetch-retries=0"]
+    _run("npm could not get Pyodide", [npm, "ci", *options], folder)
+    pip = [sys.executable, "-m", "pip", "download", "--no-deps", "--only-binary=:all:", *_PLATFORM]
+    _run("pip could not get NumPy", [*pip, "--retries=1", "-r", str(_WHEELS)], folder)
+    with zipfile.ZipFile(folder / "libraries.zip", "w", zipfile.ZIP_DEFLATED) as libraries:
+        for file in sorted(folder.glob("*.whl")):
+            with zipfile.ZipFile(file) as wheel:
+                for entry in wheel.infolist():
+                    if not _is_never_imported(entry.filename):
+                        libraries.writestr(entry, wheel.read(entry))
+            file.unlink()
+
+
+def _is_never_imported(name: str) -> bool:
+    return any(part in name if "/" in part else name.endswith(part) for part in _NEVER_IMPORTED)
+
+
+def _run(failure: str, command: Sequence[str], folder: Path) -> None:
+    try:
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=_SECONDS)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise UnavailableError(f"{failure} ({type(error).__name__})") from error
+    if done.returncode:
+        errors = [line for line in done.stderr.splitlines() if "error" in line.lower()]
+        raise UnavailableError(f"{failure} ({errors[0].strip()[:100] if errors else 'it failed'})")
