@@ -30,6 +30,7 @@ parts:
   - caption: For a course
     chapters:
       - file: book/teaching
+      - file: book/grading
       - file: book/projects
   - caption: Appendices
     chapters:
