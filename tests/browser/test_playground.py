@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import delaylearn as dl
-from delaylearn.display.moving.figure import bundle
+from delaylearn.display.moving.joiner import bundle
 from delaylearn.display.moving.playground import EPISODES, SEEDS, experiment
 from tests.browser.moving import choose, settled
 from tools.book.browser.visit import visit

@@ -1,6 +1,7 @@
 """A saved replay in Chromium: each way of drawing an MDP, and the clock."""
 
 import itertools
+import json
 import re
 from dataclasses import replace
 
@@ -17,6 +18,7 @@ TASKS = {
     "river": dl.instances.river(),
     "grid": dl.instances.gridworld(),
     "layers": dl.instances.random_mdp(3, 4, 3),
+    "states": dl.instances.random_mdp(2, 14, 2),
 }
 MARKUP = "</script><b>'x\"&amp;"
 
@@ -163,7 +165,42 @@ def test_it_moves_only_when_asked_and_stops_at_the_end(show):
 def test_an_arrow_key_reaches_the_next_frame_of_a_thinned_run(show):
     replay = show(dl.watch(played(TASKS["bandit"], episodes=8000)))
     replay.locator("input[type=range]").press("ArrowRight")
-    expect(replay).to_contain_text("Episode 8 of 8,000")
+    second = json.loads(replay.get_attribute("data-figure"))["episodes"][1]
+    assert second > 2
+    expect(replay).to_contain_text(f"Episode {second} of 8,000")
+
+
+def test_a_simple_replay_shows_the_arithmetic_on_request(show):
+    replay = show(dl.watch(played(TASKS["river"]), start=50, simple=True))
+    for button, shown in ("Show the arithmetic", False), ("Hide the arithmetic", True):
+        text = replay.inner_text()
+        assert "10 reports in flight" in text
+        assert "Regret" in text
+        assert [word in text for word in ("Estimate", "Drift", "Stability")] == [shown] * 3
+        replay.get_by_role("button", name=button).click()
+    assert "Estimate" not in replay.inner_text()
+
+
+def test_the_reports_in_flight_are_named(show):
+    delays = [20, 0, 20, 20, 20, 0, np.inf, 0, 20, 0, 20, 0, 20, 20, *[0] * 30]
+    replay = show(dl.watch(played(TASKS["bandit"], delays, len(delays))))
+    for episode, words in [
+        (1, "From episode 1."),
+        (7, "From episodes 1, 3 to 5 and 7. 1 will not land before the run ends."),
+        (14, "From episodes 1, 3 to 5, 7, 9, 11 and 2 later ones."),
+    ]:
+        replay.locator("input[type=range]").fill(str(episode))
+        assert words in replay.inner_text()
+
+
+def test_after_back_the_slider_and_the_picture_agree(show, tmp_path):
+    replay = show(dl.watch(played(TASKS["river"]), start=50))
+    replay.locator("input[type=range]").press("End")
+    (tmp_path / "next.html").write_text("Another page")
+    replay.page.goto((tmp_path / "next.html").as_uri())
+    replay.page.go_back()
+    replay.page.evaluate("new Promise(requestAnimationFrame)")
+    assert f"Episode {replay.locator('input[type=range]').input_value()} of" in replay.inner_text()
 
 
 def test_labels_stay_text(show):

@@ -5,10 +5,11 @@ import json
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from gymnasium.envs.toy_text import CliffWalkingEnv
+from gymnasium.envs.toy_text import CliffWalkingEnv, FrozenLakeEnv
 
 import delaylearn as dl
 
@@ -37,12 +38,14 @@ def test_every_frame_of_a_short_run_is_that_episode():
     for name, curve in ({"regret": run.regret} | terms).items():
         if name in ("regret", "drift", "stability"):
             assert np.allclose(reel["curves"][name], curve, rtol=1e-4)
-    for t, (visits, table, path, flight, report) in enumerate(reel["frames"]):
+    for t, (visits, table, path, flight, report, named) in enumerate(reel["frames"]):
         assert np.allclose(np.divide(visits, 1000), q[t].ravel(), atol=6e-4)
         assert np.allclose(np.divide(reel["costs"][table], 100), run.problem.costs[t].ravel())
         assert (path[::2], path[1::2]) == (run.states[t].tolist(), run.actions[t].tolist())
         waiting = [k for k in range(t + 1) if arrivals[k] > t]
         assert flight[:2] == [len(waiting), sum(arrivals[k] >= 60 for k in waiting)]
+        listed = [k - 1 for first, last in named for k in range(first, last + 1)]
+        assert listed == (waiting if len(named) < 5 else waiting[: len(listed)])
         passed = [100 * (t - k) // delays[k] for k in waiting]
         assert sorted(code // 10 for code in flight[2:]) == sorted(passed)
         if not (landed := [k for k in range(t + 1) if arrivals[k] <= t]):
@@ -114,6 +117,7 @@ def test_a_replay_claims_only_what_is_true_of_its_learner(learner, divisor, boun
         (lambda: dl.instances.random_mdp(3, 4, 4), "layers"),
         (lambda: dl.instances.random_mdp(3, 3, 2), "layers"),
         (dl.instances.combination_lock, "layers"),
+        (lambda: dl.instances.random_mdp(2, 40, 3), "states"),
     ],
 )
 def test_the_drawing_is_read_from_the_transitions_alone(make, kind):
@@ -122,6 +126,32 @@ def test_the_drawing_is_read_from_the_transitions_alone(make, kind):
     assert scene["kind"] == kind
     if kind == "grid":
         assert (scene["columns"], tuple(scene["actions"])) == (len(task.grid[0]), task.action_names)
+
+
+def test_a_map_with_two_starts_is_drawn_as_its_grid():
+    task = dl.from_gymnasium(FrozenLakeEnv(desc=["SFS", "FHF", "FFG"]), 6)
+    scene = data_of(dl.watch(played(dl.DAPO(), task, episodes=3), task=task))["runs"][0]["scene"]
+    assert (scene["kind"], scene["marks"]) == ("grid", ["S", "", "S", "", "H", "", "", "", "G"])
+
+
+def test_any_task_can_be_replayed():
+    grid = dl.instances.gridworld(3, 3)
+    shapes = [(1, 1, 1), (1, 3, 40), (2, 1, 2), (2, 2, 2), (101, 2, 2), (2, 4, 4), (13, 9, 4)]
+    tasks = [dl.instances.random_mdp(*shape) for shape in shapes]
+    tasks += [replace(grid, grid=rows) for rows in [("S",), ("S..", "..."), ("S.......G",)]]
+    tasks += [replace(grid, action_names=np.arange(4))]
+    for task in tasks:
+        run = played(dl.DAPO(), task, episodes=3, delays=1)
+        assert data_of(dl.watch(run, task=task))["episodes"] == [1, 2, 3]
+
+
+def test_a_large_mdp_shows_the_expected_visits_of_its_busiest_states():
+    run = played(dl.DelayedOREPS(eta=0.2), dl.instances.random_mdp(3, 20, 2), episodes=30)
+    reel = data_of(dl.watch(run))["runs"][0]
+    shown, counts = reel["scene"]["states"], np.bincount(run.states[:, :-1].ravel(), minlength=20)
+    assert counts[shown].min() >= np.delete(counts, shown).max()
+    expected = run.trace["q"][29].sum(axis=(0, 2))[shown]
+    assert np.allclose(np.divide(reel["frames"][29][0], 1000), expected, atol=6e-4)
 
 
 def test_a_long_run_is_thinned_and_keeps_its_ends_and_its_landings():
@@ -182,7 +212,8 @@ def test_what_cannot_be_replayed_is_refused(tmp_path):
     run = played(dl.DAPO(), episodes=5)
     large = played(dl.DAPO(), dl.instances.random_mdp(2, 40, 3), episodes=2)
     for call, message in [
-        (lambda: dl.watch(large), r"S=40.*too large to draw"),
+        (lambda: dl.watch(large, layout="layers"), r"S=40.*too large to draw"),
+        (lambda: dl.watch(run, simple="no"), "True or False"),
         (lambda: dl.watch(played(dl.DelayedOREPS(), record=False)), "record=True"),
         (lambda: dl.watch(run, run.problem), "other has type Problem"),
         (lambda: dl.watch(run, run, labels="one"), "Give 2"),

@@ -24,9 +24,11 @@ function tickLabel(value) {
 
 /**
  * Scales for episodes 0 to `episodes` and values `low` to `high`, and the lines that show them.
- * @param {{width: number, height: number, episodes: number, low: number, high: number}} box
+ * `flips` are the episodes after which the costs change.
+ * @param {{width: number, height: number, episodes: number, low: number, high: number,
+ *   flips?: number[]}} box
  */
-export function axes({ width, height, episodes, low, high }) {
+export function axes({ width, height, episodes, low, high, flips = [] }) {
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
   const span = high - low || 1;
   /** @param {number} episode */
@@ -42,10 +44,19 @@ export function axes({ width, height, episodes, low, high }) {
       text(MARGIN.left - 5, level, tickLabel(i * step), { "text-anchor": "end" }),
     );
   }
+  const room = 6 + 8 * Math.max(whole(episodes).length, 4);
+  const stride = roundUp(Math.max(1, (room * episodes) / Math.max(right - MARGIN.left, room)));
+  for (let episode = stride; episode < episodes && x(episode) <= right - room; episode += stride) {
+    marks.push(
+      svg("path", { d: `M${x(episode)} ${bottom}v4`, class: "dl-axis" }),
+      text(x(episode), height - 8, whole(episode)),
+    );
+  }
   marks.push(
-    text(MARGIN.left, height - 8, "0"),
-    text((MARGIN.left + right) / 2 - 8, height - 8, "episode"),
-    text(right, height - 8, whole(episodes), { "text-anchor": "end" }),
+    text(MARGIN.left + 6, height - 8, "episode", { "text-anchor": "end" }),
+    svg("path", { d: `M${right} ${bottom}v4`, class: "dl-axis" }),
+    text(width, height - 8, whole(episodes), { "text-anchor": "end" }),
+    ...flips.map((k) => svg("path", { d: `M${x(k)} ${MARGIN.top}V${bottom}`, class: "dl-flip" })),
   );
   return { x, y, marks: svg("g", { class: "dl-quiet" }, marks) };
 }

@@ -24,7 +24,9 @@ function fill(element, attributes, children) {
  * @param {(Child | Child[])[]} children
  */
 export function html(tag, attributes = {}, ...children) {
-  return fill(document.createElement(tag), attributes, children);
+  // After Back, a browser would refill a control without telling the figure.
+  const unfilled = tag === "input" || tag === "select" ? { autocomplete: "off" } : {};
+  return fill(document.createElement(tag), { ...unfilled, ...attributes }, children);
 }
 
 /**
@@ -64,6 +66,19 @@ export function through(points) {
 }
 
 /**
+ * The figure's controls get the plain keys, and the page around it gets shortcuts such as Ctrl+S.
+ * @param {HTMLElement} figure
+ * @param {KeyboardEvent} event
+ */
+function shareKey(figure, event) {
+  const runsCell = event.shiftKey && event.key === "Enter";
+  const isShortcut = event.ctrlKey || event.metaKey || event.altKey || runsCell;
+  figure.toggleAttribute("data-lm-suppress-shortcuts", !isShortcut); // Jupyter reads this.
+  // A site may use the arrow keys to turn to the next chapter.
+  if (!isShortcut && event.key.startsWith("Arrow")) event.stopPropagation();
+}
+
+/**
  * Define the element `tag`. A notebook attaches its outputs when it likes, and often more than
  * once, so a figure mounts when it first joins the page and redraws when its width changes.
  * @param {string} tag
@@ -83,10 +98,7 @@ export function define(tag, mount) {
         if (this.clientWidth !== width) requestAnimationFrame(redraw);
         width = this.clientWidth;
       }).observe(this);
-      // The page around us may use the arrow keys to turn to the next chapter.
-      this.addEventListener("keydown", (event) => {
-        if (event.key.startsWith("Arrow")) event.stopPropagation();
-      });
+      this.addEventListener("keydown", (event) => shareKey(this, event));
     }
   }
   customElements.define(tag, Figure);

@@ -4,18 +4,14 @@ import functools
 import hashlib
 import json
 import os
-import re
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 from typing import Any
 
 from delaylearn.display.colors import COLORS
+from delaylearn.display.moving.joiner import FOLDER, bundle
 
-_FOLDER = Path(__file__).resolve().parent
-_IMPORT = re.compile(r'^import (\{[^}]*\}) from "([^"]+)";$', re.M)
-_EXPORT = re.compile(r"^export ((?:function|class|const) (\w+))", re.M)
-_COMMENT_OR_INDENT = re.compile(r"^[ ]*/\*\*.*?\*/[ ]*|^[ ]*//[^\n]*|^[ ]+", re.M | re.S)
 _TERMS = ("drift", "stability", "penalty", "bias1", "bias2", "reg")
 
 
@@ -74,7 +70,7 @@ def embed(kind: str, entry: str, data: Any, alt: str) -> MovingFigure:
 @functools.cache
 def _assets(kind: str, entry: str) -> tuple[str, str]:
     """A custom element's tag, and the style and script that define it."""
-    sheets = (_FOLDER / "figure.css", (_FOLDER / entry).with_suffix(".css"))
+    sheets = (FOLDER / "figure.css", (FOLDER / entry).with_suffix(".css"))
     style = " ".join("".join(sheet.read_text("utf-8") for sheet in sheets).split())
     modules = bundle("dom.js", entry)
     # A notebook may still hold figures that another version of this code drew.
@@ -84,26 +80,3 @@ def _assets(kind: str, entry: str) -> tuple[str, str]:
         tag,
         f'<style>{style}</style><script>(() => {{"use strict";{modules}{start}}})()</script>',
     )
-
-
-def bundle(*entries: str) -> str:
-    """A script that defines `modules`: the exports of these files and of those they import.
-
-    A page opened from disk, or a notebook's output, cannot load modules, and building the book
-    needs no Node.js. So the modules keep to named imports and exported declarations.
-    """
-    linked: dict[str, str] = {}
-
-    def link(file: Path) -> str:
-        name = file.resolve().relative_to(_FOLDER).as_posix()
-        if name not in linked:
-            source = _COMMENT_OR_INDENT.sub("", file.read_text("utf-8"))
-            source = _IMPORT.sub(lambda m: f"const {m[1]} = {link(file.parent / m[2])};", source)
-            exports = ", ".join(match[2] for match in _EXPORT.finditer(source))
-            body = re.sub(r"\n+", "\n", _EXPORT.sub(r"\1", source))
-            linked[name] = f'modules["{name}"] = (() => {{{body}return {{{exports}}};}})();\n'
-        return f'modules["{name}"]'
-
-    for entry in entries:
-        link(_FOLDER / entry)
-    return "const modules = {};\n" + "".join(linked.values())

@@ -16,7 +16,7 @@ from delaylearn.model import checks
 from delaylearn.model.arrays import Ints
 
 # With the script and the style, a replay comes to 300 kB.
-_MOST_BYTES = 265_000
+_MOST_BYTES = 262_000
 _MOST_FRAMES, _FEWEST_FRAMES = 1000, 24
 
 
@@ -28,6 +28,7 @@ def watch(
     task: Task | None = None,
     layout: str | None = None,
     start: int = 1,
+    simple: bool = False,
     alt: str | None = None,
 ) -> MovingFigure:
     """Replay a recorded run, or two side by side on one clock.
@@ -35,7 +36,7 @@ def watch(
     The replay draws the MDP with the occupancy measure and the path of each episode, the reports
     in flight, and the occupancy then and now of each report that lands. Regret, drift and
     stability grow underneath. A long run is thinned to about 300 kB, and keeps the episodes in
-    which most reports land. An MDP too large to draw is refused.
+    which most reports land. Of a large MDP it draws only the states that are visited most.
 
     Args:
         run: What `play` returned, with `record=True`.
@@ -45,6 +46,8 @@ def watch(
         layout: "layers" draws each step apart. By default a bandit, a river or a grid is drawn as
             what it is, with the steps added up, and any other MDP as layers.
         start: The episode on which the replay opens, counted from 1 as on the screen.
+        simple: Open with the MDP, the reports in flight and the regret alone. A button shows
+            the rest.
         alt: Describes the replay to those who cannot see it.
 
     Returns:
@@ -56,15 +59,17 @@ def watch(
         _check_task(task, name, one)
     if layout is not None:
         checks.check_choice("layout", layout, ("layers",))
+    checks.check_type("simple", simple, bool, "Give True or False.")
     titles = _titles(labels, list(runs.values()))
     alt = f"A replay of {' beside '.join(titles)}." if alt is None else alt
     checks.check_type("alt", alt, str, "Give a sentence that describes the replay.")
     episodes = max(one.problem.n_episodes for one in runs.values())
     if checks.as_integer("start", start) > episodes:
         raise ValueError(f"start is {start}. Give an episode from 1 to {episodes:,}.")
-    scenes = [scene_of(one.problem.mdp, task, layout == "layers") for one in runs.values()]
+    scenes = [scene_of(one, task, layout == "layers") for one in runs.values()]
     reels = list(map(Reel, runs.values(), scenes, titles))
-    return embed("watch", "replay/replay.js", _thinned(reels, int(start) - 1), alt)
+    data = _thinned(reels, int(start) - 1) | {"simple": simple}
+    return embed("watch", "replay/replay.js", data, alt)
 
 
 def _check_task(task: Task | None, name: str, run: Run) -> None:
@@ -117,8 +122,9 @@ def _thinned(reels: list[Reel], start: int) -> dict[str, Any]:
         runs = [reel.cut(kept) for reel in reels]
         return {"episodes": (kept + 1).tolist(), "start": start + 1, "runs": runs}
 
-    data = cut(count := _FEWEST_FRAMES)
-    count = min(_MOST_FRAMES, count * _MOST_BYTES // len(as_json(data)))
+    data = cut(_FEWEST_FRAMES)
+    # Aim high: the small cut overrates a frame, by its share of what all frames have in common.
+    count = min(_MOST_FRAMES, int(1.2 * len(data["episodes"]) * _MOST_BYTES / len(as_json(data))))
     while (size := len(as_json(data := cut(max(count, 2))))) > _MOST_BYTES and count > 2:
         count = int(0.97 * min(count, len(landings)) * _MOST_BYTES / size)
     return data

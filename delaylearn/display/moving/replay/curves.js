@@ -14,6 +14,7 @@ export class Curves {
     this.charts = Object.entries(TITLES)
       .filter(([name]) => runs.some((reel) => name in reel.curves))
       .map(([name, title]) => ({
+        name,
         title,
         lines: runs.flatMap(({ curves, label }, i) => {
           const look = i ? "dl-second" : "";
@@ -26,6 +27,11 @@ export class Curves {
     const elements = this.charts.map(({ element }) => element);
     this.element = html("div", { class: "dl-charts" }, elements);
     this.compares = runs.length > 1;
+  }
+
+  /** @param {boolean} simple Whether to show the regret alone. */
+  simplify(simple) {
+    for (const { name, element } of this.charts) element.hidden = simple && name !== "regret";
   }
 
   /** Draw what stays still: the axes, and each whole curve, faintly. */

@@ -2,14 +2,14 @@
 
 /**
  * @typedef {{kind: string, actions: string[], chances: number[], columns: number,
- *   directions: number[][], marks: string[], ends: number[]}} Scene
+ *   directions: number[][], marks: string[], ends: number[], states: number[]}} Scene
  * @typedef {[number, number, number, number[], number[], number[], number, number,
  *   ...(number | null)[]]} PackedReport
  * @typedef {{label: string, episodes: number, shape: number[], start: number, scene: Scene,
  *   costs: number[][], curves: Record<string, number[]>, missing: string, eta: number | null,
  *   gamma: number | null, divisor: string | null, bounds: boolean,
- *   frames: [number[], number, number[], number[], PackedReport | null][]}} Reel
- * @typedef {{episodes: number[], start: number, runs: Reel[]}} Data
+ *   frames: [number[], number, number[], number[], PackedReport | null, number[][]][]}} Reel
+ * @typedef {{episodes: number[], start: number, simple: boolean, runs: Reel[]}} Data
  * @typedef {ReturnType<typeof frameOf>} Frame
  * @typedef {{h: number, state: number, action: number, next: number}} Step
  */
@@ -37,13 +37,14 @@ function reportOf([played, landed, together, path, then, now, step, cost, ...cou
  * @param {number} index
  */
 export function frameOf(reel, index) {
-  const [visits, table, path, [waiting, lost, ...envelopes], report] = reel.frames[index];
+  const [visits, table, path, [waiting, lost, ...envelopes], report, named] = reel.frames[index];
   return {
     visits: visits.map((thousandths) => thousandths / 1000),
     costs: reel.costs[table].map((hundredths) => hundredths / 100),
     steps: stepsOf(path),
     waiting,
     lost,
+    named,
     envelopes: envelopes.map((code) => ({ passed: Math.floor(code / 10) / 100, lane: code % 10 })),
     report: report && reportOf(report),
   };

@@ -10,7 +10,7 @@ from delaylearn.experiments.run import Run
 from delaylearn.model.arrays import Floats, Ints
 from delaylearn.model.planning import occupancy
 
-_MOST_ENVELOPES = 16
+_MOST_ENVELOPES, _MOST_RANGES_NAMED = 16, 5
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -36,7 +36,7 @@ class Reel:
         problem, scene = self._run.problem, self._scene
         episodes = np.minimum(episodes, self.n_episodes - 1)
         tables, which = np.unique(problem.cost_sequence.order[episodes], return_inverse=True)
-        costs = problem.cost_sequence.tables[tables]
+        costs = (problem.cost_sequence.tables[table] for table in tables)
         return {
             "label": self._label,
             "episodes": self.n_episodes,
@@ -59,6 +59,7 @@ class Reel:
                     self._path(t),
                     self._in_flight(t),
                     self._latest_report(t),
+                    self._named(t),
                 ]
                 for t, table in zip(episodes.tolist(), which.tolist(), strict=True)
             ],
@@ -72,12 +73,22 @@ class Reel:
         states, actions = self._run.states[episode], self._run.actions[episode]
         return [*np.column_stack([states[:-1], actions]).ravel().tolist(), int(states[-1])]
 
+    def _waiting(self, episode: int) -> Ints:
+        return np.flatnonzero(self._arrivals[: episode + 1] > episode)
+
+    def _named(self, episode: int) -> list[list[int]]:
+        """The oldest reports in flight, as ranges [first, last] of episodes counted from 1."""
+        waiting = self._waiting(episode) + 1
+        firsts = waiting[np.diff(waiting, prepend=-1) > 1]
+        lasts = waiting[np.diff(waiting, append=episode + 3) > 1]
+        return list(np.column_stack([firsts, lasts])[:_MOST_RANGES_NAMED].tolist())
+
     def _in_flight(self, episode: int) -> list[int]:
         """How many reports wait and how many of them never land, then a code for each envelope.
 
         A code is ten times the percentage of the wait that has passed, plus the envelope's lane.
         """
-        waiting = np.flatnonzero(self._arrivals[: episode + 1] > episode)
+        waiting = self._waiting(episode)
         lost = np.count_nonzero(self._arrivals[waiting] >= self.n_episodes)
         coming = waiting[self._has_a_wait[waiting]]  # A lost report gets no nearer.
         # The choice depends on the report alone, so an envelope is there from frame to frame.
@@ -100,7 +111,7 @@ class Reel:
         paid = run.problem.cost_sequence[k][path]
         # The one step that is spelt out: of those that cost something, the one that moved most.
         moved = np.abs(now - then) / np.maximum(np.maximum(then, now), 1e-300)
-        step = int(np.argmax(moved.round(9) + 2 * (paid > 0)))
+        step = int(np.argmax(np.where(paid > 0, moved.round(9) + 2, moved.round(9))))
         numbers = [paid[step]]
         if estimates is not None:
             numbers += self._accounts.counted(estimates[k][path][step], then[step], now[step])

@@ -21,8 +21,9 @@ export function mount(root, data) {
     const look = { class: `dl-swatch ${i ? "dl-second" : ""}`, style: "--dl-term: currentColor" };
     const title = html("div", { class: "dl-title" }, runs[1] && html("span", look), reel.label);
     const world = html("div", {}, title, scene, keyOf(reel));
-    const element = html("div", { class: "dl-run" }, world, html("div", {}, flight, report));
-    return { reel, scene, flight, report, element };
+    const side = html("div", {}, flight, report);
+    const element = html("div", { class: "dl-run" }, world, side);
+    return { reel, scene, flight, report, side, element };
   });
   const curves = new Curves(data);
   const clock = new Clock(episodes, data.start, (index) => {
@@ -39,19 +40,32 @@ export function mount(root, data) {
     shared ? (i ? "" : missing) : missing && `${label}: ${missing}`,
     length < clock.last ? `${label} ends at episode ${whole(length)}.` : "",
   ]);
-  if (episodes.length < clock.last) notes.push("Some episodes are skipped.");
+  if (episodes.length < clock.last) notes.push("The replay skips some episodes, to stay small.");
   const elements = panels.map(({ element }) => element);
+  const stage = html("div", { class: runs[1] ? "dl-runs dl-two" : "dl-runs" }, elements);
+  const more = html("button", { type: "button", class: "dl-screen" });
+  const note = html("span", { class: "dl-quiet" }, notes.filter(Boolean).join(" "));
   root.replaceChildren(
     clock.element,
-    html("div", { class: runs[1] ? "dl-runs dl-two" : "dl-runs" }, elements),
-    curves.element,
-    html("div", { class: "dl-quiet" }, notes.filter(Boolean).join(" ")),
+    stage,
+    html("div", { class: "dl-foot" }, data.simple && more, note),
   );
   const redraw = () => {
     curves.layOut();
     clock.goTo(clock.index);
   };
-  redraw();
+  /** @param {boolean} simple */
+  const arrange = (simple) => {
+    more.textContent = simple ? "Show the arithmetic" : "Hide the arithmetic";
+    more.ariaExpanded = String(!simple);
+    for (const { report } of panels) report.hidden = simple;
+    curves.simplify(simple);
+    if (simple && !runs[1]) panels[0].side.append(curves.element);
+    else stage.after(curves.element);
+    redraw();
+  };
+  more.addEventListener("click", () => arrange(more.ariaExpanded === "true"));
+  arrange(data.simple);
   root.dataset.ready = "true";
   return redraw;
 }

@@ -1,7 +1,7 @@
 // The reports: those in flight, and the one that has just landed.
 
 import { html, picture, svg, text } from "../dom.js";
-import { short, whole } from "../numbers.js";
+import { short, sum, whole } from "../numbers.js";
 
 /** @typedef {import("./data.js").Reel} Reel */
 /** @typedef {import("./data.js").Frame} Frame */
@@ -10,31 +10,44 @@ import { short, whole } from "../numbers.js";
 const WIDTH = 340;
 const BARS_HEIGHT = 84;
 const MOST_STEPS_WITH_NUMBERS = 5;
+const LIST = new Intl.ListFormat("en-GB");
+
+/**
+ * The episodes whose reports are in flight, such as "From episodes 3, 7 to 9 and 12 later ones".
+ * @param {Frame} frame
+ */
+function namesOf({ waiting, named }) {
+  if (!waiting) return "";
+  const parts = named.map(([first, last]) =>
+    first === last ? whole(first) : `${whole(first)} to ${whole(last)}`,
+  );
+  const rest = waiting - sum(named.map(([first, last]) => last - first + 1));
+  if (rest) parts.push(`${whole(rest)} later ${rest === 1 ? "one" : "ones"}`);
+  return `From ${waiting === 1 ? "episode" : "episodes"} ${LIST.format(parts)}.`;
+}
 
 /** @param {Frame} frame */
-export function drawFlight({ waiting, lost, envelopes }) {
+export function drawFlight(frame) {
+  const { waiting, lost, envelopes } = frame;
   const [left, right] = [46, WIDTH - 42];
   const letters = envelopes.map(({ passed, lane }) => {
     const corner = `${left + (right - left - 12) * passed} ${2 + 10 * lane}`;
     return svg("path", { d: `M${corner} h12 v8 h-12 z l6 5 l6 -5`, class: "dl-envelope" });
   });
   const words = `${whole(waiting)} ${waiting === 1 ? "report" : "reports"} in flight`;
+  const late = lost ? ` ${whole(lost)} will not land before the run ends.` : "";
   return [
-    html(
-      "div",
-      {},
-      html("span", { class: "dl-title" }, words),
-      lost > 0 && html("span", { class: "dl-quiet" }, ` ${whole(lost)} will not land`),
-    ),
+    html("div", { class: "dl-title" }, words),
     picture(
       WIDTH,
       32,
       words,
       svg("rect", { x: left - 3, width: right - left + 6, height: 32, rx: 4, class: "dl-track" }),
-      text(0, 16, "played", { class: "dl-quiet", "text-anchor": "start" }),
+      text(0, 16, "sent", { class: "dl-quiet", "text-anchor": "start" }),
       text(WIDTH, 16, "lands", { class: "dl-quiet", "text-anchor": "end" }),
       letters,
     ),
+    html("div", { class: "dl-quiet dl-names" }, namesOf(frame) + late),
   ];
 }
 
@@ -90,12 +103,12 @@ function arithmetic({ scene, divisor, eta, gamma }, report) {
     if (drift !== null)
       rows.push([
         "Drift",
-        `gains at ${whole(played)}: (${then} − ${now}) × ${counted} ≈`,
+        `episode ${whole(played)} adds (${then} − ${now}) × ${counted} ≈`,
         short(drift),
       ]);
     if (stability !== null && eta !== null) {
       // Reports that land together are squared together, which adds more.
-      const adds = `gains at ${whole(landed)}:${report.together > 1 ? " ≥" : ""}`;
+      const adds = `episode ${whole(landed)} adds${report.together > 1 ? " at least" : ""}`;
       rows.push(["Stability", `${adds} ${short(eta)} × ${now} × ${counted}² ≈`, short(stability)]);
     }
   }
@@ -111,12 +124,15 @@ function arithmetic({ scene, divisor, eta, gamma }, report) {
  * @param {number} episode
  */
 export function drawReport(reel, { report }, episode) {
-  const what = reel.bounds ? "Upper bound" : "Occupancy";
+  const what = reel.bounds
+    ? "Upper bound on each step's chance"
+    : "The chance of each of its steps";
   if (!report) {
     const none = "No report has landed yet";
     return [
       html("div", { class: "dl-title" }, none),
-      html("div", { class: "dl-key" }),
+      html("div", { class: "dl-key dl-quiet" }),
+      html("div", { class: "dl-key dl-quiet" }),
       picture(WIDTH, BARS_HEIGHT, none),
       html("div", { class: "dl-sums" }),
     ];
@@ -124,7 +140,7 @@ export function drawReport(reel, { report }, episode) {
   const { played, landed, together, then, now } = report;
   const heading = `Report ${whole(played)} ${landed === episode ? "lands" : "landed earlier"}`;
   const others = together > 1 ? ` with ${whole(together - 1)} more` : "";
-  const alt = `${what} then: ${then.join(", ")}. Now: ${now.join(", ")}.`;
+  const alt = `${what}. Then: ${then.join(", ")}. Now: ${now.join(", ")}.`;
   return [
     html(
       "div",
@@ -132,12 +148,22 @@ export function drawReport(reel, { report }, episode) {
       html("span", { class: "dl-title" }, heading),
       html("span", { class: "dl-quiet" }, others),
     ),
+    html("div", { class: "dl-key dl-quiet" }, reel.bounds ? what : `${what} (its occupancy)`),
     html(
       "div",
       { class: "dl-key dl-quiet" },
-      html("span", {}, what),
-      html("span", {}, html("span", { class: "dl-box dl-then" }), `then, in ${whole(played)}`),
-      html("span", {}, html("span", { class: "dl-box dl-now" }), `now, in ${whole(landed)}`),
+      html(
+        "span",
+        {},
+        html("span", { class: "dl-box dl-then" }),
+        `then, in episode ${whole(played)}`,
+      ),
+      html(
+        "span",
+        {},
+        html("span", { class: "dl-box dl-now" }),
+        `now, in episode ${whole(landed)}`,
+      ),
     ),
     picture(WIDTH, BARS_HEIGHT, alt, bars(report)),
     html("div", { class: "dl-sums" }, arithmetic(reel, report)),

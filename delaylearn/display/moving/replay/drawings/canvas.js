@@ -7,7 +7,7 @@ export const HEIGHT = 190;
 
 /** @param {number} cost */
 export function tint(cost) {
-  return `color-mix(in oklab, var(--dl-dear) ${Math.round(100 * cost)}%, var(--dl-cheap))`;
+  return `color-mix(in oklab, var(--dl-costly) ${Math.round(100 * cost)}%, var(--dl-cheap))`;
 }
 
 /** @param {string} label */

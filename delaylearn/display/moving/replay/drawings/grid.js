@@ -53,6 +53,7 @@ export function grid({ shape: [, , A], scene }, { visits, costs, steps }) {
   const trail = visited
     .filter((cell) => cell < marks.length)
     .map((cell) => centreOf(cell).map((position) => position + 0.3 * size));
+  if (!trail.length) return cells;
   const [lastX, lastY] = trail[trail.length - 1];
   return [...cells, svg("path", { d: through(trail), class: "dl-trail" }), token(lastX, lastY, "")];
 }

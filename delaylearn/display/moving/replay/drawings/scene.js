@@ -6,16 +6,18 @@ import { bandit } from "./bandit.js";
 import { grid } from "./grid.js";
 import { layers } from "./layers.js";
 import { river } from "./river.js";
+import { states } from "./states.js";
 
 /** @typedef {import("../data.js").Reel} Reel */
 /** @typedef {import("../data.js").Frame} Frame */
 
 /** @type {Record<string, {draw: (reel: Reel, frame: Frame) => SVGElement[], key: string[]}>} */
 const KINDS = {
-  bandit: { draw: bandit, key: ["height: probability", "arm pulled"] },
-  river: { draw: river, key: ["thickness: occupancy", "steps taken"] },
-  grid: { draw: grid, key: ["shade: occupancy, arrows: policy", "path"] },
-  layers: { draw: layers, key: ["thickness: occupancy", "path"] },
+  bandit: { draw: bandit, key: ["height: chance of the arm", "arm pulled"] },
+  river: { draw: river, key: ["thicker: chosen more often", "this episode's steps"] },
+  grid: { draw: grid, key: ["shade: visits, arrows: the policy", "this episode's path"] },
+  layers: { draw: layers, key: ["thicker: taken more often", "this episode's path"] },
+  states: { draw: states, key: ["height: expected visits", "visited in this episode"] },
 };
 
 /**
@@ -27,7 +29,7 @@ export function drawScene(reel, frame) {
   const moves = frame.steps.map(
     ({ state, action }) => `${scene.actions[action]} in state ${state}`,
   );
-  const alt = `The occupancy measure. This episode: ${moves.join(", ")}.`;
+  const alt = `Where the learner tends to go. In this episode it chose: ${moves.join(", ")}.`;
   return picture(WIDTH, heightOf(scene, shape[1]), alt, KINDS[scene.kind].draw(reel, frame));
 }
 
