@@ -10,7 +10,14 @@ from delaylearn.experiments.progress import with_progress
 from delaylearn.experiments.recording import EstimateLog, Recording
 from delaylearn.experiments.run import Run
 from delaylearn.experiments.world import World
-from delaylearn.learners.protocol import Learner, check_learner, with_its_options
+from delaylearn.learners.protocol import (
+    Learner,
+    check_learner,
+    parts_of,
+    rates_of,
+    with_its_options,
+)
+from delaylearn.learners.turns import whole_run
 from delaylearn.model import checks
 from delaylearn.model.arrays import read_only
 from delaylearn.model.limits import check_fits
@@ -30,6 +37,7 @@ def play(
 
     Args:
         learner: Any object with `start`, `policy` and `update`. It can be played again.
+            Threads that play the same object take turns.
         problem: The MDP, the costs and the delays.
         seed: Seeds the paths, and separately the generator that the learner gets.
         record: Whether to keep the policies and what `decompose` needs.
@@ -39,6 +47,11 @@ def play(
     checks.check_type("problem", problem, Problem, "Pass Problem(mdp, costs, delays).")
     seed = checks.as_integer("seed", seed, minimum=0)
     _check_fits(problem)
+    with whole_run(learner, parts_of(learner)):
+        return _run(learner, problem, seed, record, progress)
+
+
+def _run(learner: Learner, problem: Problem, seed: int, record: bool, progress: bool | None) -> Run:
     world_rng, learner_rng = np.random.default_rng(seed).spawn(2)
     log = EstimateLog(problem) if record else None
     setting = _setting_for(learner, problem, log)
@@ -97,5 +110,5 @@ def _setting_for(learner: Learner, problem: Problem, log: EstimateLog | None) ->
 
 
 def _reported(learner: Learner, name: str) -> float | None:
-    value = getattr(getattr(learner, "tuning", learner), name, None)
+    value = getattr(rates_of(learner), name, None)
     return float(value) if isinstance(value, numbers.Real) else None

@@ -54,9 +54,9 @@ class Recording:
         self._snapshot: Callable[[], Mapping[str, Floats]] = getattr(learner, "snapshot", dict)
         episodes = setting.n_episodes
         shapes = {name: np.shape(value) for name, value in self._snapshot().items()}
-        notes = callable(getattr(unchecked(learner), "estimator", None))
-        notes |= getattr(unchecked(learner), "decomposition", None) == "estimates"
-        kept = [setting.shape] * (1 + notes) + list(shapes.values())
+        kept = [setting.shape, *shapes.values()]
+        if _notes_estimates(unchecked(learner)):
+            kept.append(setting.shape)
         size = 8 * episodes * sum(map(math.prod, kept))
         if size > MAX_RECORDING_BYTES:
             raise ValueError(
@@ -81,3 +81,8 @@ class Recording:
         snapshot = self._snapshot()
         for name, rows in self._trace.items():
             rows[row] = snapshot[name]
+
+
+def _notes_estimates(learner: Learner) -> bool:
+    has_own_estimator = callable(getattr(learner, "estimator", None))
+    return has_own_estimator or getattr(learner, "decomposition", None) == "estimates"

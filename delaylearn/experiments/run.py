@@ -27,7 +27,7 @@ class Run:
 
     Attributes:
         learner: A shallow copy of the learner and of any learner inside it, which keeps the
-            options it was played with.
+            options it was played with. The package's learners in it are not started.
         problem: The problem that it met.
         seed: The seed that was passed to `play`.
         regret: The running sum of the expected cost less that of the best fixed policy over all

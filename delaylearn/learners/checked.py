@@ -1,5 +1,6 @@
 """Checked: a guard for a learner that is fed by hand, and not by `play`."""
 
+from collections import OrderedDict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from delaylearn.learners.protocol import rates_of
+from delaylearn.learners.skipping import Skipping
 from delaylearn.learners.wrapper import Wrapper
 from delaylearn.model import checks
 from delaylearn.model.arrays import Floats
@@ -25,7 +28,10 @@ class Checked(Wrapper):
 
     Paths and costs may be lists, and are copied. Episodes' numbers may have gaps, which
     `Skipping` counts as episodes waited. On good input the inner learner plays exactly as it would
-    alone.
+    alone. Any thread may call any method: a call waits for the one before it.
+
+    It keeps each path until the report comes. Directly around `Skipping` it forgets the paths that
+    were skipped. A report that old is checked for its form alone, and `Skipping` throws it away.
 
     Args:
         learner: Any learner. The run reports its eta and gamma, and `decompose` its terms.
@@ -36,7 +42,7 @@ class Checked(Wrapper):
     @property
     def tuning(self) -> Any:
         """The inner learner's eta and gamma."""
-        return self._inner_rates()
+        return rates_of(self.learner)
 
     def start(self, setting: Setting, rng: np.random.Generator) -> None:
         """Check the setting, and start the inner learner."""
@@ -44,14 +50,16 @@ class Checked(Wrapper):
         self._unusable = "The learner could not be started. Call start again."
         self.learner.start(setting, rng)
         self._setting, self._latest, self._unusable = setting, -1, ""
-        self._waiting: dict[int, Trajectory] = {}
+        self._waiting: OrderedDict[int, Trajectory] = OrderedDict()
+        self._newest_forgotten = -1
         self._offered: Floats | None = None
 
     def policy(self) -> Floats:
         """A copy of the inner learner's policy."""
-        self._check_usable()
-        self._offered = checks.as_floats("policy", self.learner.policy())
-        return np.array(self._offered)
+        with self._lock:
+            self._check_usable()
+            self._offered = checks.as_floats("policy", self.learner.policy())
+            return np.array(self._offered)
 
     def update(self, trajectory: Trajectory, arrived: Iterable[Feedback]) -> None:
         """Pass on this episode's path and the reports, oldest first, if all of them are sound."""
@@ -61,19 +69,29 @@ class Checked(Wrapper):
             reports = self._new_reports(arrived, path)
         except (TypeError, ValueError) as error:
             raise ValueError(f"{error} Nothing was changed.") from None
-        self._unusable = (
-            f"The learner failed halfway through the update of episode {path.episode}. "
-            "Start it again, or go back to a saved copy."
-        )
-        self.learner.update(path, reports)
-        self._latest, self._offered, self._unusable = path.episode, None, ""
+        try:
+            self.learner.update(path, reports)
+        except BaseException:
+            self._unusable = (
+                f"The learner failed halfway through the update of episode {path.episode}. "
+                "Start it again, or go back to a saved copy."
+            )
+            raise
+        self._latest, self._offered = path.episode, None
         self._waiting[path.episode] = path
         for report in reports:
-            del self._waiting[report.episode]
+            self._waiting.pop(report.episode, None)
+        self._forget_skipped()
 
     def snapshot(self) -> dict[str, ArrayLike]:
         """The inner learner's snapshot."""
-        return self._inner_snapshot()
+        with self._lock:
+            return self._inner_snapshot()
+
+    def _forget_skipped(self) -> None:
+        if type(self.learner) is Skipping:  # A subclass might still use a late report.
+            while self._waiting and next(iter(self._waiting)) not in self.learner._waiting:
+                self._newest_forgotten, _ = self._waiting.popitem(last=False)
 
     def _check_usable(self) -> None:
         if self._unusable:
@@ -107,6 +125,8 @@ class Checked(Wrapper):
             played = latest if k == latest.episode else self._waiting.get(k)
             if k in reports:
                 raise ValueError(f"The report for episode {k} comes twice in this update.")
+            if played is None and k <= self._newest_forgotten:
+                played = report.trajectory
             if played is None:
                 cause = "has been reported already, or was never played"
                 cause = "has not been played yet" if k > self._latest else cause

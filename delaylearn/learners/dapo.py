@@ -13,6 +13,7 @@ from delaylearn.model.arrays import Floats
 from delaylearn.model.compiled import kernel
 from delaylearn.model.messages import Feedback, Setting, Trajectory
 from delaylearn.model.planning import forward_pass
+from delaylearn.model.warn import warn
 
 
 @dataclass(kw_only=True, eq=False)
@@ -26,7 +27,7 @@ class DAPO(Options):
         eta: The learning rate. By default (H^2 SAK + H^4 (K + D))^(-1/2).
         gamma: Added to the probability in each estimate, and the scale of the bonus, which is
             absent at 0. By default 2H times the default eta.
-        delta: Accepted like the other learners'. The default tuning does not depend on it.
+        delta: Accepted like the other learners', but nothing depends on it. Changing it warns.
     """
 
     eta: float | None = None
@@ -39,6 +40,8 @@ class DAPO(Options):
 
     def start(self, setting: Setting, rng: np.random.Generator) -> None:
         """Begin with the uniform policy."""
+        if self.delta != DAPO.delta:
+            warn(f"delta is {self.delta}, but nothing in DAPO depends on it. Leave it out.")
         self.tuning = dapo_tuning(setting).overridden(self.eta, self.gamma)
         self._mdp = setting.known_mdp()
         self._when_played: dict[int, tuple[Floats, Floats]] = {}

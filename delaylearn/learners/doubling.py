@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from delaylearn.learners.protocol import rates_of
 from delaylearn.learners.wrapper import Wrapper
 from delaylearn.model.messages import Feedback, Setting, Trajectory
 
@@ -69,7 +70,7 @@ class Doubling(Wrapper):
 
     def _note_tuning(self) -> None:
         # Copied, because a restart after the last episode sets rates that are never used.
-        rates = self._inner_rates()
+        rates = rates_of(self.learner)
         self.tuning = SimpleNamespace(
             eta=getattr(rates, "eta", None), gamma=getattr(rates, "gamma", None)
         )

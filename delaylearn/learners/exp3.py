@@ -9,6 +9,7 @@ from delaylearn.learners.options import RATES, Options
 from delaylearn.learners.own_estimator import EstimatorFunction, check_estimator, estimator_for
 from delaylearn.learners.softmax import softmax
 from delaylearn.learners.tuning import exp3_tuning
+from delaylearn.learners.when_played import WhenPlayed
 from delaylearn.model.arrays import Floats
 from delaylearn.model.messages import Feedback, Setting, Trajectory
 
@@ -20,7 +21,7 @@ class DelayedExp3(Options):
     Args:
         eta: The learning rate. By default sqrt(log(A) / (AK + D)).
         gamma: Added to the probability in each estimate. By default 0.
-        delta: Accepted like the other learners'. The default tuning does not depend on it.
+        delta: The failure probability in `analysis.term_bounds`. Play does not depend on it.
         estimator: "standard", "delay-adapted", or your own
             `function(feedback, then, now, gamma)`, which returns an estimate of shape (H, S, A).
             `then` and `now` are the probabilities at play and on arrival.
@@ -47,7 +48,7 @@ class DelayedExp3(Options):
         self._is_initial = (np.arange(setting.n_states) == setting.initial_state)[:, None]
         self._log_weights = np.zeros(setting.shape)
         self._p = softmax(self._log_weights)
-        self._p_when_played: dict[int, Floats] = {}
+        self._p_when_played = WhenPlayed(path_only=isinstance(self.estimator, str))
 
     def policy(self) -> Floats:
         """The probability of each arm, of shape (1, S, A)."""
@@ -56,7 +57,7 @@ class DelayedExp3(Options):
     def update(self, trajectory: Trajectory, arrived: Sequence[Feedback]) -> None:
         """Shrink the weight of each arm whose cost has just arrived."""
         eta, gamma = self.tuning
-        self._p_when_played[trajectory.episode] = self._p
+        self._p_when_played.keep(trajectory, self._p)
         for feedback in arrived:
             then = self._p_when_played.pop(feedback.episode)
             self._log_weights -= eta * self._estimate(feedback, then, now=self._p, gamma=gamma)
@@ -67,4 +68,4 @@ class DelayedExp3(Options):
         """The occupancy measure `q` and its logarithm `log_q`."""
         log_p = self._log_weights - np.logaddexp.reduce(self._log_weights, axis=2, keepdims=True)
         log_q = np.where(self._is_initial, log_p, -np.inf)
-        return {"q": self._p * self._is_initial, "log_q": log_q}
+        return {"q": np.where(self._is_initial, self._p, 0.0), "log_q": log_q}

@@ -1,6 +1,5 @@
 """Delayed UOB-FTRL: follow the regularised leader over a shrinking set of occupancy measures."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,9 +12,11 @@ from delaylearn.geometry.projection import SOLVERS, Projection, project_logs
 from delaylearn.learners.estimators import importance_weighted
 from delaylearn.learners.options import RATES, Options, one_of, optional
 from delaylearn.learners.tuning import ftrl_delta, ftrl_tuning
+from delaylearn.learners.when_played import WhenPlayed
 from delaylearn.model.arrays import Floats
 from delaylearn.model.checks import as_failure_probability, as_positive
 from delaylearn.model.messages import Feedback, Setting, Trajectory
+from delaylearn.model.warn import warn
 
 
 def regularised_leader(
@@ -55,6 +56,7 @@ class DelayedUOBFTRL(Options):
         "confidence_scale": as_positive,
         "solver": one_of(SOLVERS),
     }
+    _live_options = ("solver",)
 
     def start(self, setting: Setting, rng: np.random.Generator) -> None:
         """Begin with no loss and every transition plausible, and so with the uniform policy."""
@@ -63,7 +65,7 @@ class DelayedUOBFTRL(Options):
         self._counts = VisitCounts(setting, delta=delta, confidence_scale=self.confidence_scale)
         self._box = self._counts.confidence_set()
         self._observed_loss = np.zeros(setting.shape)
-        self._bound_when_played: dict[int, Floats] = {}
+        self._bound_when_played = WhenPlayed(path_only=True)
         self._has_warned = False
         self._potential = np.zeros((setting.horizon + 1, setting.n_states))
         self._follow_leader()
@@ -74,7 +76,7 @@ class DelayedUOBFTRL(Options):
 
     def update(self, trajectory: Trajectory, arrived: Sequence[Feedback]) -> None:
         """Shrink the set, add the costs that arrived to the total, and minimise afresh."""
-        self._bound_when_played[trajectory.episode] = self._bound
+        self._bound_when_played.keep(trajectory, self._bound)
         self._counts.add(trajectory)
         self._box, emptied = intersect(self._box, self._counts.confidence_set())
         if emptied:
@@ -98,11 +100,9 @@ class DelayedUOBFTRL(Options):
     def _warn_once(self, episode: int) -> None:
         if not self._has_warned:
             self._has_warned = True
-            warnings.warn(
+            warn(
                 f"In episode {episode} the confidence sets' intersection became empty in a row, "
                 "which restarts from the current set. Some set has missed the true transitions, "
                 f"so the theorem no longer applies. Raise confidence_scale "
-                f"(now {self.confidence_scale:g}) to make this rare.",
-                RuntimeWarning,
-                stacklevel=4,
+                f"(now {self.confidence_scale:g}) to make this rare."
             )

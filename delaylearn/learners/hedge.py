@@ -51,7 +51,8 @@ class DelayedHedge(Options):
 
     def start(self, setting: Setting, rng: np.random.Generator) -> None:
         """Begin with equal weight on every deterministic policy."""
-        _refuse_if_too_large(setting.shape, exact=self.bounds == "exact")
+        self._is_exact = self.bounds == "exact"
+        _refuse_if_too_large(setting.shape, exact=self._is_exact)
         self.tuning = hedge_tuning(setting, self.delta).overridden(self.eta, self.gamma)
         self._rng = rng
         self._space = PolicySpace(setting.shape, setting.initial_state)
@@ -85,10 +86,10 @@ class DelayedHedge(Options):
 
     def _prepare_episode(self) -> None:
         """Work out the next episode's distribution, bound and bonus, and draw its policy."""
-        box, exact = self._counts.confidence_set(), self.bounds == "exact"
+        box = self._counts.confidence_set()
         self._weights = softmax(self._log_weights)
         self._empirical = self._counts.empirical_transitions()
-        self._bound = mixture_bound(self._space, self._weights, box, exact=exact)
+        self._bound = mixture_bound(self._space, self._weights, box, exact=self._is_exact)
         self._bonus = exploration_bonus(self._space, box, self._empirical)
         running = self._weights.cumsum()
         self._drawn = int(running.searchsorted(self._rng.random() * running[-1], side="right"))

@@ -12,6 +12,7 @@ from delaylearn.learners.estimators import importance_weighted
 from delaylearn.learners.options import RATES, Options
 from delaylearn.learners.softmax import softmax
 from delaylearn.learners.tuning import oppo_tuning
+from delaylearn.learners.when_played import SavedSet, SetHistory
 from delaylearn.model.arrays import Floats
 from delaylearn.model.checks import as_positive
 from delaylearn.model.messages import Feedback, Setting, Trajectory
@@ -42,10 +43,9 @@ class DelayedOPPO(Options):
     def start(self, setting: Setting, rng: np.random.Generator) -> None:
         """Begin with the uniform policy and every transition plausible."""
         self.tuning = oppo_tuning(setting).overridden(self.eta, self.gamma)
-        self._counts = VisitCounts(
-            setting, delta=self.delta, confidence_scale=self.confidence_scale
-        )
-        self._when_played: dict[int, tuple[Floats, ConfidenceSet]] = {}
+        counts = VisitCounts(setting, delta=self.delta, confidence_scale=self.confidence_scale)
+        self._sets = SetHistory(counts)
+        self._when_played: dict[int, tuple[Floats, SavedSet]] = {}
         self._log_weights = np.zeros(setting.shape)
         self._policy = softmax(self._log_weights)
 
@@ -56,10 +56,11 @@ class DelayedOPPO(Options):
     def update(self, trajectory: Trajectory, arrived: Sequence[Feedback]) -> None:
         """Evaluate the policy behind each arriving cost, and shrink the weights by its values."""
         eta, gamma = self.tuning
-        self._when_played[trajectory.episode] = (self._policy, self._counts.confidence_set())
-        self._counts.add(trajectory)
+        self._when_played[trajectory.episode] = (self._policy, self._sets.save())
+        self._sets.add(trajectory)
         for feedback in arrived:
-            policy, box = self._when_played.pop(feedback.episode)
+            policy, saved = self._when_played.pop(feedback.episode)
+            box = self._sets.restore(saved)
             estimate = importance_weighted(feedback, upper_bound(policy, box), gamma)
             self._log_weights -= eta * optimistic_action_values(policy, box, estimate)
         if arrived:

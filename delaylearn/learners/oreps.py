@@ -10,6 +10,7 @@ from delaylearn.geometry.projector import Projector
 from delaylearn.learners.options import RATES, Options, one_of
 from delaylearn.learners.own_estimator import EstimatorFunction, check_estimator, estimator_for
 from delaylearn.learners.tuning import oreps_tuning
+from delaylearn.learners.when_played import WhenPlayed
 from delaylearn.model.arrays import Floats
 from delaylearn.model.messages import Feedback, Setting, Trajectory
 
@@ -44,7 +45,7 @@ class DelayedOREPS(Options):
         self.tuning = oreps_tuning(setting, self.delta).overridden(self.eta, self.gamma)
         self._project = Projector(setting.known_mdp(), self.solver).project
         self._estimate = estimator_for(self.estimator, setting)
-        self._q_when_played: dict[int, Floats] = {}
+        self._q_when_played = WhenPlayed(path_only=isinstance(self.estimator, str))
         self._move_to(np.zeros(setting.shape))
 
     def policy(self) -> Floats:
@@ -54,7 +55,7 @@ class DelayedOREPS(Options):
     def update(self, trajectory: Trajectory, arrived: Sequence[Feedback]) -> None:
         """Take one mirror-descent step on the costs that arrived in this episode."""
         eta, gamma = self.tuning
-        self._q_when_played[trajectory.episode] = self._q
+        self._q_when_played.keep(trajectory, self._q)
         if not arrived:
             return
         loss = np.zeros(self._q.shape)

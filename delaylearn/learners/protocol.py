@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from delaylearn.learners.options import Options, check_options
+from delaylearn.learners.options import Options, check_options, forget_run, is_packaged
 from delaylearn.model.messages import Feedback, Setting, Trajectory
 
 
@@ -49,13 +49,32 @@ def check_learner(learner: Any) -> None:
         check_options(learner)
 
 
+def rates_of(learner: Learner) -> Any:
+    """The object that holds the `eta` and `gamma` in use. It may lack them, or be None."""
+    return getattr(learner, "tuning", None if is_packaged(type(learner)) else learner)
+
+
+def parts_of(learner: Learner) -> list[Learner]:
+    """`learner`, and every learner that it holds, alone or in a list, tuple or dict."""
+    parts, seen = [learner], {id(learner)}
+    for part in parts:
+        for value in list(getattr(part, "__dict__", {}).values()):
+            for item in _items(value) or [value]:
+                if id(item) not in seen and _is_learner(item):
+                    seen.add(id(item))
+                    parts.append(item)
+    return parts
+
+
 def with_its_options(learner: Learner) -> Learner:
-    """A shallow copy of `learner`, of its estimator, and of every learner inside it."""
+    """A shallow copy of `learner`, of its estimator, and of every learner inside it.
+
+    The package's learners among them keep nothing of an earlier run.
+    """
     copies: dict[int, Any] = {}
 
     def copied(value: Any) -> Any:
-        if type(value) in (list, tuple, dict):
-            items = list(value.values() if isinstance(value, dict) else value)
+        if items := _items(value):
             if not any(map(_is_learner, items)):
                 return value
             items = [copied(item) if _is_learner(item) else item for item in items]
@@ -64,12 +83,20 @@ def with_its_options(learner: Learner) -> Learner:
             return value
         if id(value) not in copies:
             twin = copies[id(value)] = _shallow_copy(value)
+            if isinstance(twin, Options) and twin is not value:
+                forget_run(twin)
             held = getattr(twin, "__dict__", {})
             for name, inner in list(held.items()):
                 held[name] = _shallow_copy(inner) if name == "estimator" else copied(inner)
         return copies[id(value)]
 
     return copied(learner)
+
+
+def _items(value: Any) -> list[Any]:
+    if type(value) is dict:
+        return list(value.values())
+    return list(value) if type(value) in (list, tuple) else []
 
 
 def _shallow_copy(value: Any) -> Any:

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from delaylearn.learners.options import not_negative, optional
+from delaylearn.learners.protocol import rates_of
 from delaylearn.learners.wrapper import Wrapper
 from delaylearn.model.messages import Feedback, Setting, Trajectory
+from delaylearn.model.warn import warn
 
 
 @dataclass(eq=False)
@@ -30,7 +32,8 @@ class Skipping(Wrapper):
 
     Args:
         learner: Any learner. The run reports its eta and gamma.
-        threshold: The longest delay that is waited for. By default sqrt(D).
+        threshold: The longest delay that is waited for. By default sqrt(D), so give one if you do
+            not know D. The default warns once the reports show that D was given too low.
     """
 
     threshold: float | None = None
@@ -40,7 +43,7 @@ class Skipping(Wrapper):
     @property
     def tuning(self) -> Any:
         """The inner learner's eta and gamma."""
-        return self._inner_rates()
+        return rates_of(self.learner)
 
     def start(self, setting: Setting, rng: np.random.Generator) -> None:
         """Start the inner learner with the most total delay that it can meet."""
@@ -48,11 +51,13 @@ class Skipping(Wrapper):
         self._patience = math.isqrt(int(D)) if self.threshold is None else int(self.threshold)
         self._waiting: dict[int, Trajectory] = {}
         self._oldest_first: deque[int] = deque()
-        self._n_skipped = 0
+        self._n_skipped, self._delay_seen = 0, 0
+        self._trusted_delay = D if self.threshold is None else math.inf
         self.learner.start(replace(setting, total_delay=min(D, K * self._patience)), rng)
 
     def update(self, trajectory: Trajectory, arrived: Sequence[Feedback]) -> None:
         """Pass on what came in time, and costs of 0 for the episode whose time has run out."""
+        self._check_total_delay(trajectory.episode, arrived)
         self._waiting[trajectory.episode] = trajectory
         self._oldest_first.append(trajectory.episode)
         passed_on = [feedback for feedback in arrived if feedback.episode in self._waiting]
@@ -70,3 +75,16 @@ class Skipping(Wrapper):
     def snapshot(self) -> dict[str, ArrayLike]:
         """The inner learner's snapshot, and the number of episodes `skipped` so far."""
         return {**self._inner_snapshot(), "skipped": self._n_skipped}
+
+    def _check_total_delay(self, now: int, arrived: Sequence[Feedback]) -> None:
+        """Warn once if a report is thrown away by a threshold that rests on a wrong D."""
+        for feedback in arrived:
+            delay = now - feedback.episode
+            self._delay_seen += delay
+            if delay > self._patience and self._delay_seen > self._trusted_delay:
+                given, self._trusted_delay = self._trusted_delay, math.inf
+                warn(
+                    f"Skipping throws away every report with a delay above {self._patience}, the "
+                    f"square root of total_delay = {given}. But the delays so far add up to "
+                    f"{self._delay_seen}. Pass the longest delay worth waiting for as threshold."
+                )

@@ -12,6 +12,7 @@ from delaylearn.geometry.projection import SOLVERS, project_logs
 from delaylearn.learners.options import RATES, Options, one_of
 from delaylearn.learners.own_estimator import EstimatorFunction, check_estimator, estimator_for
 from delaylearn.learners.tuning import uob_reps_tuning
+from delaylearn.learners.when_played import WhenPlayed
 from delaylearn.model.arrays import Floats
 from delaylearn.model.checks import as_positive
 from delaylearn.model.messages import Feedback, Setting, Trajectory
@@ -50,6 +51,7 @@ class DelayedUOBREPS(Options):
         "solver": one_of(SOLVERS),
         "trajectories": one_of(("delayed", "immediate")),
     }
+    _live_options = ("solver",)
 
     def start(self, setting: Setting, rng: np.random.Generator) -> None:
         """Begin with every transition plausible, and so with the uniform policy."""
@@ -58,7 +60,8 @@ class DelayedUOBREPS(Options):
         self._counts = VisitCounts(
             setting, delta=self.delta, confidence_scale=self.confidence_scale
         )
-        self._bound_when_played: dict[int, Floats] = {}
+        self._counts_at_once = self.trajectories == "immediate"
+        self._bound_when_played = WhenPlayed(path_only=isinstance(self.estimator, str))
         self._move_to(np.zeros((*setting.shape, setting.n_states)), self._counts.confidence_set())
 
     def policy(self) -> Floats:
@@ -68,18 +71,16 @@ class DelayedUOBREPS(Options):
     def update(self, trajectory: Trajectory, arrived: Sequence[Feedback]) -> None:
         """Take one mirror-descent step on the costs that arrived, into the new confidence set."""
         eta, gamma = self.tuning
-        self._bound_when_played[trajectory.episode] = self._bound
-        counts_at_once = self.trajectories == "immediate"
-        if counts_at_once:
-            self._counts.add(trajectory)
-        elif not arrived:
+        self._bound_when_played.keep(trajectory, self._bound)
+        paths = [trajectory] if self._counts_at_once else [it.trajectory for it in arrived]
+        if not paths:
             return
+        for path in paths:
+            self._counts.add(path)
         loss = np.zeros(self._bound.shape)
         for feedback in arrived:
             then = self._bound_when_played.pop(feedback.episode)
             loss += self._estimate(feedback, then, now=self._bound, gamma=gamma)
-            if not counts_at_once:
-                self._counts.add(feedback.trajectory)
         self._move_to(self._log_q - eta * loss[..., None], self._counts.confidence_set())
 
     def snapshot(self) -> dict[str, Floats]:

@@ -1,7 +1,7 @@
 """What a learner that is built around another learner passes on from it."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
@@ -16,6 +16,7 @@ class Wrapper(Options):
     learner: Learner
 
     _checks: ClassVar[dict[str, Check]] = {"learner": lambda _, learner: check_learner(learner)}
+    _live_options = ("learner",)
 
     @property
     def knows_transitions(self) -> bool:
@@ -25,10 +26,6 @@ class Wrapper(Options):
     def policy(self) -> ArrayLike:
         """The inner learner's policy."""
         return self.learner.policy()
-
-    def _inner_rates(self) -> Any:
-        """The object that holds the inner learner's `eta` and `gamma`, if it has any."""
-        return getattr(self.learner, "tuning", self.learner)
 
     def _inner_snapshot(self) -> dict[str, ArrayLike]:
         return getattr(self.learner, "snapshot", dict)()

@@ -126,3 +126,19 @@ def test_the_line_that_converts_a_report_can_be_run():
         checked.update(path(2), [report(2, ["0.5"] * 3)])
     with pytest.raises(ValueError, match=r"episode 2, states is an iterator.*`list\(states\)`"):
         checked.update(dl.Trajectory(2, iter([0] * 4), [0] * 3), [])
+
+
+def test_around_skipping_it_forgets_lost_reports_and_lets_a_very_late_one_pass():
+    checked, sizes = after_two_episodes(dl.Checked(dl.Skipping(dl.DelayedOREPS(), 3))), []
+    for k in range(2, 200):
+        checked.update(path(k), [])
+        sizes.append(len(pickle.dumps(checked)))
+    assert sizes[-1] <= sizes[20]
+    before = checked.policy()
+    checked.update(path(200), [report(5)])
+    np.testing.assert_allclose(checked.policy(), before)
+    checked.update(path(201), [report(200)])
+    with pytest.raises(ValueError, match="episode 200, which has been reported already"):
+        checked.update(path(202), [report(200)])
+    with pytest.raises(ValueError, match="but that episode had"):
+        checked.update(path(202), [report(199, actions=(0, 1, 0))])

@@ -89,3 +89,16 @@ def test_bad_arguments_are_named():
         dl.Skipping(dl.DAPO(), threshold="long")
     with pytest.raises(TypeError, match=r"DAPO\(\)"):
         dl.Skipping(dl.DAPO)
+
+
+@pytest.mark.parametrize(("threshold", "total_delay"), [(None, 0), (None, 20), (0, 0), (5, 0)])
+def test_a_default_threshold_from_too_low_a_total_delay_warns_once(threshold, total_delay, recwarn):
+    sizes = {"horizon": 1, "n_states": 1, "n_actions": 2, "initial_state": 0, "n_episodes": 1}
+    live, due = dl.Skipping(dl.Doubling(dl.DelayedExp3()), threshold), []
+    live.start(dl.Setting(**sizes, total_delay=total_delay), np.random.default_rng(0))
+    for k in range(40):
+        path = dl.Trajectory(k, np.array([0, 0]), np.array([1]))
+        live.update(path, due)
+        due = [dl.Feedback(path, np.ones(1))]
+    advised = [it for it in recwarn if "as threshold" in str(it.message)]
+    assert len(advised) == ((threshold, total_delay) == (None, 0))
