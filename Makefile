@@ -6,7 +6,7 @@ VENV_PYTHON := $(if $(filter Windows_NT,$(OS)),.venv/Scripts/python,.venv/bin/py
 COURSE ?= course
 export COURSE ASSIGNMENT ZIP SHEET
 
-.PHONY: help venv node_modules book pdf lab course collect grade marks gradescope test quick lint bench
+.PHONY: help venv node_modules book serve pdf lab course collect grade marks gradescope test quick lint bench
 
 help: ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1: \2/p' Makefile
@@ -16,6 +16,9 @@ venv: ## create .venv from requirements.txt
 
 book: venv ## build the site into _build/html
 	$(VENV_PYTHON) -m tools.book build
+
+serve: venv ## serve the site on this machine, building it first if it is out of date
+	$(VENV_PYTHON) -m tools.book serve $(ARGS)
 
 pdf: venv ## write the whole book for print, as _build/delaylearn.pdf
 	$(VENV_PYTHON) -m tools.book pdf

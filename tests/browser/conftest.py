@@ -1,4 +1,3 @@
-import functools
 import json
 import os
 import socket
@@ -6,12 +5,12 @@ import subprocess
 import sys
 import threading
 import time
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
 from tests.book.books import copy_sample, shared_sample
 from tools.book.browser.visit import NO_CHROMIUM, chromium, find_chromium
+from tools.book.site.serve import site_server
 from tools.shared.checkout import ROOT
 
 
@@ -27,16 +26,10 @@ def browser():
         yield started
 
 
-class QuietHandler(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture(scope="module")
 def site_url(site):
     """The site on localhost, in a subfolder as on GitHub Pages."""
-    handler = functools.partial(QuietHandler, directory=site.parent)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+    with site_server(site.parent, 0) as server:
         threading.Thread(target=server.serve_forever).start()
         yield f"http://127.0.0.1:{server.server_port}/{site.name}"
         server.shutdown()

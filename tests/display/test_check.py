@@ -82,3 +82,10 @@ def test_names_stay_text(shown):
     dl.check("<i>a</i>", 1, 1, wrong={'"><u>': (2, 1)})
     assert "<i>" not in shown[0]
     assert "<u>" not in shown[0]
+
+
+def test_the_two_sides_can_be_named(capsys):
+    dl.check("Drift", 3, 4, sides=("measured drift", "its bound"))
+    assert capsys.readouterr().out == "Holds. Drift: measured drift (3) <= its bound (4).\n"
+    with pytest.raises(TypeError, match="Give two names"):
+        dl.check("Drift", 3, 4, sides="ab")

@@ -1,6 +1,7 @@
 """The command line: `python -m tools.book --help`."""
 
 import argparse
+import contextlib
 import sys
 from pathlib import Path
 
@@ -9,12 +10,23 @@ from tools.book.pages import BookError, find_page, list_pages
 from tools.book.repository import NOTEBOOKS
 from tools.book.site.build import build_site, current_site
 from tools.book.site.draft import build_draft
+from tools.book.site.serve import site_server
 from tools.shared.checkout import ROOT
 from tools.shared.compiling import compile_package
 
 
 def _build(options: argparse.Namespace) -> None:
     print(f"Open {build_site(options.root) / 'index.html'}")
+    print("To run code in its pages too, serve it with `make serve`.")
+
+
+def _serve(options: argparse.Namespace) -> None:
+    # The port is taken first, so that a busy one is reported before a build of several minutes.
+    with site_server(options.root / "_build" / "html", options.port) as server:
+        current_site(options.root)
+        print(f"Open http://127.0.0.1:{server.server_port}/ and stop with Ctrl-C.", flush=True)
+        with contextlib.suppress(KeyboardInterrupt):
+            server.serve_forever()
 
 
 def _pdf(options: argparse.Namespace) -> None:
@@ -72,6 +84,10 @@ def main() -> None:
     commands = parser.add_subparsers(required=True)
     commands.add_parser("build", help="build the site into _build/html").set_defaults(run=_build)
     commands.add_parser("pdf", help="print it to _build/delaylearn.pdf").set_defaults(run=_pdf)
+
+    serve = commands.add_parser("serve", help="serve the site on 127.0.0.1, built first if need be")
+    serve.set_defaults(run=_serve)
+    serve.add_argument("--port", type=int, default=8000, help="default: 8000")
 
     draft = commands.add_parser("draft", help="build and check a few pages alone")
     draft.set_defaults(run=_draft)

@@ -1,6 +1,5 @@
 """Get Pyodide, the editor and NumPy by name, pinned by hash, and keep them for later builds."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -13,8 +12,6 @@ from filelock import FileLock
 from tools.shared.checkout import ROOT
 from tools.shared.digests import files_digest
 
-#: Names another folder for the downloads than `_build/downloads`.
-FOLDER_VARIABLE = "DELAYLEARN_DOWNLOADS"
 _NPM_FILES = [ROOT / "javascript" / name for name in ("package.json", "package-lock.json")]
 _WHEELS = Path(__file__).with_name("wheels.txt")
 _PLATFORM = ["--python-version=3.14", "--platform=pyemscripten_2026_0_wasm32"]
@@ -28,8 +25,7 @@ class UnavailableError(Exception):
 
 def downloads_folder() -> Path:
     """Where the downloads for today's pins are. It exists only once they are complete."""
-    parent = Path(os.environ.get(FOLDER_VARIABLE) or ROOT / "_build" / "downloads")
-    return parent.absolute() / files_digest(*_NPM_FILES, _WHEELS, Path(__file__))
+    return ROOT / "_build" / "downloads" / files_digest(*_NPM_FILES, _WHEELS, Path(__file__))
 
 
 def download() -> Path:

@@ -10,6 +10,7 @@ from filelock import FileLock
 from jupyter_book.sphinx import build_sphinx
 from sphinx.util.console import strip_colors
 
+from tools.book.live.downloads import downloads_folder
 from tools.book.pages import BookError
 from tools.shared.checkout import ROOT
 from tools.shared.digests import digest, files_digest, runtime_digest
@@ -72,4 +73,5 @@ def current_site(root: Path = ROOT) -> Path:
 
 def _sources_digest(root: Path) -> str:
     files = files_digest(root / "book", root / "_config.yml", root / "_toc.yml", ROOT / "tools")
-    return digest([runtime_digest(), files])
+    # A site that was built without npm lacks Python in the page.
+    return digest([runtime_digest(), files, downloads_folder().name, str(shutil.which("npm"))])
