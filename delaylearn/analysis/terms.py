@@ -27,7 +27,7 @@ TERM_COLORS: Mapping[str, str] = MappingProxyType(
 )
 _POINTS, _WIDTH, _HEIGHT = 100, 160, 26
 # The styles are inline, because a notebook has no style sheet of ours.
-_CELL = "padding:1px .5em;border:0;background:none;vertical-align:middle;font-weight:400"
+_CELL = "padding:3px .5em;border:0;background:none;vertical-align:middle;font-weight:400"
 
 
 class Terms(dict[str, Floats]):
@@ -97,7 +97,7 @@ def _curve(name: str, term: Floats) -> str:
         return "not finite"
     episodes = np.unique(np.linspace(0, len(term), _POINTS).round().astype(int))
     values = np.append(0, term)[episodes].round(9)
-    low, span = values.min(), np.ptp(values) or 1.0
+    low, span = (values.min(), np.ptp(values)) if values.any() else (-1.0, 2.0)
     heights = _HEIGHT - 2 - (_HEIGHT - 4) * (values - low) / span
     across = _WIDTH * episodes / len(term)
     points = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across, heights, strict=True))

@@ -23,3 +23,10 @@ def test_a_check_is_tight_or_refutes_a_mistake_and_its_code_is_folded(site, page
 def test_no_page_has_its_own_check_or_inner_product(page_with_code):
     code = "\n".join(cell.source for cell in code_cells(page_with_code.read()))
     assert re.findall(r"^\s*(?:def (?:check|inner)\(|(?:check|inner) = lambda)", code, re.M) == []
+
+
+def test_a_chapter_shows_at_most_four_checks_and_names_their_sides(site, chapter):
+    checks = article(site, chapter.name).select(".dl-check, .dl-identity")
+    shown = [c.text for c in checks if not c.css.closest("details:not([open]), .solution")]
+    assert len(shown) <= 4
+    assert [text for text in shown if not re.search(r"\S \(\S+\) ≤ \S| equals ", text)] == []
