@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delaylearn.learners.estimators import importance_weighted
 from delaylearn.learners.options import RATES, Options
-from delaylearn.learners.softmax import softmax
+from delaylearn.learners.policy_passes import bonus_to_go, lower_to_zero, occupancy_of
+from delaylearn.learners.softmax import check_finite
 from delaylearn.learners.tuning import dapo_tuning
 from delaylearn.model.arrays import Floats
-from delaylearn.model.compiled import kernel
 from delaylearn.model.messages import Feedback, Setting, Trajectory
-from delaylearn.model.planning import forward_pass
+from delaylearn.model.successors import successors_of
 from delaylearn.model.warn import warn
 
 
@@ -43,8 +42,9 @@ class DAPO(Options):
         if self.delta != DAPO.delta:
             warn(f"delta is {self.delta}, but nothing in DAPO depends on it. Leave it out.")
         self.tuning = dapo_tuning(setting).overridden(self.eta, self.gamma)
-        self._mdp = setting.known_mdp()
-        self._when_played: dict[int, tuple[Floats, Floats]] = {}
+        mdp = setting.known_mdp()
+        self._initial_state, self._successors = mdp.initial_state, successors_of(mdp)
+        self._when_played: dict[int, Floats] = {}
         self._move_to(np.zeros(setting.shape))
 
     def policy(self) -> Floats:
@@ -54,41 +54,26 @@ class DAPO(Options):
     def update(self, trajectory: Trajectory, arrived: Sequence[Feedback]) -> None:
         """Charge each action its estimated cost to go, less a bonus for leading to rare states."""
         eta, gamma = self.tuning
-        self._when_played[trajectory.episode] = (self._policy, self._log_policy)
+        self._when_played[trajectory.episode] = self._log_policy
         if not arrived:
             return
-        p, loss = self._mdp.transitions, np.zeros(self._policy.shape)
+        loss = np.zeros(self._policy.shape)
         for feedback in arrived:
-            then, log_then = self._when_played.pop(feedback.episode)
-            q = forward_pass(then, p, self._mdp.initial_state)
+            log_then = self._when_played.pop(feedback.episode)
+            then, path = np.exp(log_then), feedback.trajectory.visited
+            q = occupancy_of(then, self._initial_state, *self._successors)
             # then / max(then, now), from logarithms because both can underflow to 0.
-            ratio = np.exp(np.minimum(log_then - self._log_policy, 0.0))
-            to_go = Feedback(feedback.trajectory, feedback.costs[::-1].cumsum()[::-1])
-            loss += ratio * importance_weighted(to_go, q, gamma)
-            loss -= bonus_to_go(self._policy * ratio, then, q, p, gamma)
+            ratio = np.exp(np.minimum(log_then[path] - self._log_policy[path], 0.0))
+            to_go = np.cumsum(feedback.costs[::-1])[::-1]
+            loss[path] += ratio * to_go / (q[path] + gamma)
+            loss -= bonus_to_go(self._policy, then, q, gamma, *self._successors)
         self._move_to(self._log_policy - eta * loss)
 
     def _move_to(self, log_weights: Floats) -> None:
-        self._policy = softmax(log_weights)
-        self._log_policy = log_weights - np.logaddexp.reduce(log_weights, axis=2, keepdims=True)
-
-
-@kernel
-def bonus_to_go(weight: Floats, policy: Floats, q: Floats, p: Floats, gamma: float) -> Floats:
-    """The action values of `policy` for the bonus b(s) = 3 gamma H sum_a weight / (q + gamma)."""
-    horizon, n_states, n_actions = policy.shape
-    bonus = np.zeros((horizon, n_states, n_actions))
-    if gamma == 0.0:
-        return bonus
-    value = np.zeros((horizon + 1, n_states))
-    for h in range(horizon - 1, -1, -1):
-        for s in range(n_states):
-            local = 0.0
-            for a in range(n_actions):
-                local += 3 * horizon * weight[h, s, a] * (gamma / (q[h, s, a] + gamma))
-            for a in range(n_actions):
-                bonus[h, s, a] = local
-                for following in range(n_states):
-                    bonus[h, s, a] += p[h, s, a, following] * value[h + 1, following]
-                value[h, s] += policy[h, s, a] * bonus[h, s, a]
-    return bonus
+        lowered = lower_to_zero(log_weights)
+        weights = np.exp(lowered)
+        totals = np.einsum("hsa->hs", weights)[..., None]
+        check_finite(totals)
+        weights /= totals
+        lowered -= np.log(totals)
+        self._policy, self._log_policy = weights, lowered
