@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from delaylearn.instances.timestamps import LOCAL, ZONED, Stamp, as_stamp, shows_day_first
+from delaylearn.instances.timestamps import LOCAL, NUMBER, ZONED, Stamp, as_stamp, shows_day_first
 from delaylearn.model.arrays import Floats
+from delaylearn.model.warn import warn
+
+_GIVE_ZONES = "Give all a zone: end a text with its offset, or use .dt.tz_localize in pandas."
 
 
 def delays_from_times(
@@ -19,6 +22,10 @@ def delays_from_times(
     NaT or an empty text) gives `np.inf`. Times may be numbers, NumPy's, pandas' or Python's dates,
     or text. Offsets from UTC may differ from row to row, but all times have a zone or none has.
 
+    Text is read exactly or refused. It may be a number, or a date and time such as
+    2025-01-30T07:30:00.25+01:00, 30/01/2025 07:30 or Thu, Jan 30, 2025 7:30 PM GMT+1. A zone needs
+    its offset, unless it is UTC. If any number is a float, all numbers are compared as floats.
+
     Args:
         started: When each episode began, earliest first. A list, an array or a pandas column.
         reported: When its costs became known.
@@ -28,6 +35,9 @@ def delays_from_times(
     Raises:
         ValueError: For an ambiguous date, times with and without a zone, starts out of order, or
             a report before its start. It names the row, counted from 0.
+
+    Warns:
+        RuntimeWarning: If numbers seem to be in two units, such as seconds and milliseconds.
     """
     if dayfirst not in (None, True, False):
         raise ValueError(f"dayfirst is {dayfirst!r}. Give True or False, or leave it out.")
@@ -44,7 +54,7 @@ def delays_from_times(
         if report is not None and report < start:
             raise ValueError(
                 f"{log.shown('reported', row)}, before its start at {log.text('started', row)}. "
-                "Check that both columns use one clock."
+                "Check that both columns use one clock and one unit."
             )
     return np.array(
         [
@@ -115,15 +125,46 @@ class _Log:
                 zones = {earlier, later} == {LOCAL, ZONED}
                 raise ValueError(
                     f"{self.shown(*here)}, {later}, but {self.shown(*there, 'in')}, {earlier}. "
-                    + ("Give all a zone, as with .dt.tz_localize." if zones else "Use one kind.")
+                    + (_GIVE_ZONES if zones else "Use one kind.")
                 )
+        if NUMBER in kinds:
+            values = _at_one_precision(values)
+            self._warn_of_two_units(values)
         return values["started"], values["reported"]
+
+    def _warn_of_two_units(self, values: dict[str, list[Any]]) -> None:
+        """A clock that counts from long ago, as from 1970, does not leap a hundredfold."""
+        places = {
+            value: (column, row)
+            for column, entries in values.items()
+            for row, value in reversed(list(enumerate(entries)))
+            if value is not None
+        }
+        times = sorted(places)
+        n_near = bisect_left(times, 2 * times[0])
+        if 2 <= n_near < len(times) and times[n_near] >= 100 * times[n_near - 1]:
+            warn(
+                f"{self.shown(*places[times[n_near]])}, but "
+                f"{self.shown(*places[times[0]], 'in')}. If those are in two units, such as "
+                "milliseconds and seconds, convert them to one. If the first stands for a report "
+                "that never came, give None."
+            )
 
     def _stamp(self, column: str, row: int, dayfirst: bool | None) -> Stamp | None:
         try:
             return as_stamp(self._columns[column][row], dayfirst)
         except ValueError as error:
             raise ValueError(f"{self.shown(column, row)}, which {error}") from None
+
+
+def _at_one_precision(values: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """All as floats if one is, since the text "0.3" is not exactly the float 0.3."""
+    if not any(isinstance(value, float) for entries in values.values() for value in entries):
+        return values
+    return {
+        column: [None if value is None else float(value) for value in entries]
+        for column, entries in values.items()
+    }
 
 
 def _entries(name: str, column: Any) -> list[Any]:
