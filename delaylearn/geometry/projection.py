@@ -1,6 +1,5 @@
 """The KL projection onto the occupancy measures of an MDP or of a confidence set."""
 
-import contextlib
 import weakref
 from functools import partial
 from typing import NamedTuple
@@ -10,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from delaylearn.geometry.confidence import ConfidenceSet
 from delaylearn.geometry.convex import program_for
-from delaylearn.geometry.newton.layout import arrange_bounds, arrange_weights
+from delaylearn.geometry.fallbacks import after_a_stall
+from delaylearn.geometry.newton.layout import InBox, arrange_bounds, arrange_weights
 from delaylearn.geometry.newton.solve import INFEASIBLE, NOT_A_NUMBER, STALLED, solve
-from delaylearn.geometry.rare_states import from_uniform_play
 from delaylearn.geometry.sparse.network import build_network, is_large_and_sparse, whole_network
 from delaylearn.geometry.sparse.solve import KeptFactors, solve_sparse
 from delaylearn.model import checks
@@ -26,9 +25,6 @@ Region = MDP | ConfidenceSet
 
 # cvxpy cannot tell smaller probabilities from 0, and a weight of 0 could never recover.
 _CVXPY_FLOOR = 1e-14
-_MAX_STAGES = 200
-# Log-weights past the first size are beyond float64. Those below the second are never at fault.
-_RESOLVED, _MODEST = 1e8, 1e4
 _known_bounds: weakref.WeakKeyDictionary[MDP, Floats] = weakref.WeakKeyDictionary()
 
 
@@ -93,16 +89,18 @@ def project_logs(
     solver: str = "newton",
     start: Floats | None = None,
     kept: KeptFactors | None = None,
+    barrier: float = 0.0,
 ) -> Projection:
     """`project` for contiguous log-weights of the right shape.
 
     A similar problem's potentials (`start`) and factors (`kept`, which is updated) save time.
+    For an MDP, Newton's method can add `barrier` times -sum(log q) to the divergence.
     """
     if solver == "cvxpy":
         return _by_cvxpy(log_weights, region)
-    status, projection = _by_newton(log_weights, region, start, kept)
+    status, projection = _by_newton(log_weights, region, barrier, start, kept)
     if status == STALLED:
-        return _after_a_stall(log_weights, region)
+        return _after_a_stall(log_weights, region, barrier)
     if status < 0:
         raise _refusal(status)
     return projection
@@ -112,96 +110,67 @@ def support_of(log_weights: Floats, region: Region) -> Bools:
     """The entries that the projection makes positive, shaped like the weights."""
     if not (log_weights < np.inf).all():
         raise _refusal(NOT_A_NUMBER)
-    known, padded = isinstance(region, MDP), log_weights.reshape(*region.shape, -1)
-    log_w, rows, _ = arrange_weights(padded, _bounds(region), known, region.initial_state)
+    padded = log_weights.reshape(*region.shape, -1)
+    horizon, n_states, n_actions, width = padded.shape
+    log_w = np.empty((horizon, width, n_states * n_actions))
+    rows = np.empty((horizon, n_states * n_actions), dtype=np.bool_)
+    states = np.empty((horizon + 1, n_states), dtype=np.bool_)
+    in_box: InBox = None if isinstance(region, MDP) else True
+    arrange_weights(padded, _bounds(region), in_box, region.initial_state, log_w, rows, states)
     if not rows.any():
         raise _refusal(INFEASIBLE)
     return ((log_w > -np.inf) & rows[:, None]).transpose(0, 2, 1).reshape(log_weights.shape)
 
 
-def _suits_sparse(mdp: MDP, is_repeated: bool) -> bool:
-    return is_large_and_sparse(mdp, is_repeated) and is_installed("scipy")
+def _suits_sparse(region: Region, is_repeated: bool) -> bool:
+    is_large = isinstance(region, MDP) and is_large_and_sparse(region, is_repeated)
+    return is_large and is_installed("scipy")
 
 
 def _by_newton(
     log_weights: Floats,
     region: Region,
-    start: Floats | None,
+    barrier: float = 0.0,
+    start: Floats | None = None,
     kept: KeptFactors | None = None,
     dense: bool = False,
 ) -> tuple[int, Projection]:
-    shape, known = log_weights.shape[:3], log_weights.ndim == 3
+    shape, first = log_weights.shape[:3], region.initial_state
     potential = np.zeros((shape[0] + 1, shape[1])) if start is None else start.copy()
     log_q, q, policy = np.empty(log_weights.shape), np.empty(shape), np.empty(shape)
     projection = Projection(log_q, q, policy, potential)
-    if not dense and isinstance(region, MDP) and _suits_sparse(region, kept is not None):
-        return _by_sparse_newton(log_weights, region, kept or KeptFactors(), projection), projection
-    given, result = (log_weights[..., None], log_q[..., None]) if known else (log_weights, log_q)
-    bounds = _bounds(region)
-    status = solve(given, bounds, known, region.initial_state, potential, result, q, policy)
+    if not isinstance(region, MDP):
+        status = solve(log_weights, region._arranged(), True, 0.0, first, *projection)
+    elif dense or not _suits_sparse(region, kept is not None):
+        given, into = log_weights[..., None], log_q[..., None]
+        status = solve(given, _bounds(region), None, barrier, first, into, q, policy, potential)
+    else:
+        status = _by_sparse_newton(log_weights, region, barrier, kept or KeptFactors(), projection)
     return status, projection
 
 
-def _by_sparse_newton(log_weights: Floats, mdp: MDP, kept: KeptFactors, into: Projection) -> int:
+def _by_sparse_newton(
+    log_weights: Floats, mdp: MDP, barrier: float, kept: KeptFactors, into: Projection
+) -> int:
     network = whole_network(mdp)
     if not (log_weights.max() < np.inf and log_weights.take(network.pairs).min() > -np.inf):
         # Zero weights leave a smaller network. `support_of` refuses what cannot be projected.
         network, kept = build_network(mdp, support_of(log_weights, mdp)), KeptFactors()
-    return solve_sparse(network, log_weights, into.potential, kept, into[:3])
+    return solve_sparse(network, log_weights, barrier, into.potential, kept, into[:3])
 
 
-def _after_a_stall(log_weights: Floats, region: Region) -> Projection:
-    """Each slower way in turn."""
-    largest = np.abs(log_weights[np.isfinite(log_weights)]).max()
-    if not isinstance(region, MDP) or largest > _RESOLVED:
-        return _by_continuation(log_weights, region)
-    with contextlib.suppress(RuntimeError):
-        return _by_continuation(log_weights, region)
+def _after_a_stall(log_weights: Floats, region: Region, barrier: float) -> Projection:
+    def attempt(given: Floats, b: float, start: Floats | None, dense: bool) -> Projection | None:
+        status, projection = _by_newton(given, region, b, start, dense=dense)
+        return projection if status > 0 else None
 
-    def potential_for(given: Floats, start: Floats, dense: bool) -> Floats | None:
-        status, projection = _by_newton(given, region, start, dense=dense)
-        return projection.potential if status > 0 else None
-
-    support = support_of(log_weights, region)
+    if barrier == np.inf:
+        raise _refusal(NOT_A_NUMBER)
     # Near the limit of float64 the dense solver can finish where the sparse one stalls.
-    for dense in (False, True) if _suits_sparse(region, False) else (True,):
-        start = from_uniform_play(partial(potential_for, dense=dense), log_weights, support, region)
-        status, projection = _by_newton(log_weights, region, start, dense=dense)
-        if status > 0:
-            return projection
-    try:
-        return _by_continuation(log_weights, region, dense=True)
-    except RuntimeError:
-        if largest > _MODEST:
-            raise
-    raise RuntimeError(
-        "The projection did not converge, though the weights are of a modest size. Some states "
-        "are probably so rare that float64 cannot resolve their logarithms. Shorten the "
-        'horizon, merge those states, or use solver="cvxpy", which rounds them to 0.'
-    )
-
-
-def _by_continuation(log_weights: Floats, region: Region, dense: bool = False) -> Projection:
-    """Solve for flattened weights, then sharpen them in stages, each started from the last."""
-    largest = np.abs(log_weights[np.isfinite(log_weights)]).max()
-    solved, growth, start = 0.0, 4.0, None
-    sharpness = 1 / max(largest, growth)
-    for _ in range(_MAX_STAGES):
-        guess = None if start is None else start * (sharpness / solved)
-        status, projection = _by_newton(sharpness * log_weights, region, guess, dense=dense)
-        if status > 0 and sharpness == 1.0:
-            return projection
-        if status > 0:
-            solved, start, growth = sharpness, projection.potential, min(growth**2, 16.0)
-        else:
-            growth **= 0.5
-        if start is None or growth < 1.001:
-            break
-        sharpness = min(solved * growth, 1.0)
-    raise RuntimeError(
-        f"The projection did not converge. The log-weights reach {largest:.3g} in size, and "
-        "float64 resolves them up to about 1e8. In a learner, lower eta or raise gamma."
-    )
+    forms = (False, True) if _suits_sparse(region, False) else (True,)
+    solvers = [partial(attempt, dense=dense) for dense in forms]
+    mdp = region if isinstance(region, MDP) else None
+    return after_a_stall(solvers, log_weights, barrier, mdp, support_of(log_weights, region))
 
 
 def _by_cvxpy(log_weights: Floats, region: Region) -> Projection:

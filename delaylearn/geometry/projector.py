@@ -16,6 +16,8 @@ class Projector:
     def __init__(self, mdp: MDP, solver: str = "newton") -> None:
         self._mdp, self._solver, self._kept = mdp, solver, KeptFactors()
 
-    def project(self, log_weights: Floats, start: Floats | None = None) -> Projection:
-        """The projection of exp(`log_weights`), (H, S, A), optionally from given potentials."""
-        return project_logs(log_weights, self._mdp, self._solver, start, self._kept)
+    def project(
+        self, log_weights: Floats, start: Floats | None = None, barrier: float = 0.0
+    ) -> Projection:
+        """The projection of exp(`log_weights`), (H, S, A). See `project_logs` for the rest."""
+        return project_logs(log_weights, self._mdp, self._solver, start, self._kept, barrier)

@@ -17,19 +17,29 @@ except ImportError:
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _KERNEL = re.compile(rb"^@\w*kernel\b", re.MULTILINE)
+_IMPORT = re.compile(rb"^from delaylearn\.([\w.]+) import", re.MULTILINE)
+_PACKAGE = Path(__file__).parents[1]
 
 
 def keyed_files(folder: Path) -> list[Path]:
-    """The files of `folder` that hold kernels, and those there from which they import names."""
-    files = sorted(folder.glob("*.py"))
-    kernels = b"".join(text for text in map(Path.read_bytes, files) if _KERNEL.search(text))
-    return [
-        file
-        for file in files
-        if file.stem == "__init__"
-        or _KERNEL.search(file.read_bytes())
-        or f".{folder.name}.{file.stem} import".encode() in kernels
-    ]
+    """The files of `folder` that hold kernels, and those from which the kernels can take names.
+
+    These are the files beside them that they import, and any imported file that holds kernels.
+    """
+    pending = [file for file in folder.glob("*.py") if _KERNEL.search(file.read_bytes())]
+    keyed = set(pending)
+    while pending:
+        file = pending.pop()
+        for name in _IMPORT.findall(file.read_bytes()):
+            source = _PACKAGE.joinpath(*name.decode().split(".")).with_suffix(".py")
+            if source in keyed or not source.exists():
+                continue
+            if _KERNEL.search(source.read_bytes()):
+                pending.append(source)
+                keyed.add(source)
+            elif source.parent == file.parent:
+                keyed.add(source)
+    return sorted(keyed)
 
 
 @functools.cache
@@ -40,8 +50,7 @@ def _digest(folder: Path) -> str:
 def _compile(function: _Function, **options: Any) -> _Function:
     if numba is None or numba.config.DISABLE_JIT:
         return _as_plain_python(function)
-    # Numba's cache misses an edit to a callee in another file. A kernel takes callees and
-    # constants only from its own folder, so this digest in the file's name catches every such edit.
+    # Numba's cache misses an edit to a callee in another file. This digest in its name does not.
     function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
     options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
     compiled = numba.njit(**options)(function)
@@ -70,7 +79,10 @@ def _as_plain_python(function: _Function) -> _Function:
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile `function` on first use and keep the machine code on disk."""
+    """Compile `function` on first use and keep the machine code on disk.
+
+    It may return numbers or one array. Ctrl-C can crash numba while it returns a tuple of arrays.
+    """
     return _compile(function)
 
 
@@ -80,7 +92,7 @@ def summing_kernel(function: _Function) -> _Function:
 
 
 def inlined_kernel(function: _Function) -> _Function:
-    """Like `kernel`, for a helper so short that a call would cost more than its body."""
+    """Like `kernel`, for a helper of other kernels, so short that a call would cost too much."""
     return _compile(function, forceinline=True)
 
 

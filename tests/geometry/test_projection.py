@@ -106,10 +106,10 @@ def test_a_stalled_solve_is_finished_in_stages(monkeypatch):
     log_w = 300 * rng.normal(size=box.lower.shape)
     expected, solve = dl.project(log_w, box, log=True), projection.solve
 
-    def stalls_from_cold(weights, bounds, known, start, potential, *results):
-        if np.abs(weights).max() > 2 and not potential.any():
+    def stalls_from_cold(weights, *others):
+        if np.abs(weights).max() > 2 and not others[-1].any():
             return projection.STALLED
-        return solve(weights, bounds, known, start, potential, *results)
+        return solve(weights, *others)
 
     monkeypatch.setattr(projection, "solve", stalls_from_cold)
     np.testing.assert_allclose(dl.project(log_w, box, log=True), expected, atol=1e-8)
@@ -151,7 +151,7 @@ def test_wrong_shapes_regions_and_solvers_are_refused():
 def test_a_large_sparse_mdp_takes_few_newton_steps_to_the_reference():
     mdp = dl.instances.gridworld(4, 4, horizon=6, slip=0.0).mdp
     log_weights = np.random.default_rng(0).normal(size=mdp.shape)
-    evaluations, found = projection._by_newton(log_weights, mdp, None)
+    evaluations, found = projection._by_newton(log_weights, mdp)
     assert 0 < evaluations < 10  # A wrong Jacobian would still converge, but slowly.
     expected = dl.project(log_weights, mdp, log=True, solver="cvxpy")
     np.testing.assert_allclose(found.q, expected, atol=1e-5)
@@ -163,7 +163,7 @@ def test_a_set_in_which_few_rows_bind_takes_few_newton_steps_to_the_reference():
     lower[:, 0, :2, 0], upper[:, 0, :2, 1] = 0.8, 0.01
     log_weights = rng.normal(size=lower.shape)
     log_weights[:, 0, :2] += 4  # So that these rows carry most of the flow.
-    evaluations, found = projection._by_newton(log_weights, dl.ConfidenceSet(lower, upper), None)
+    evaluations, found = projection._by_newton(log_weights, dl.ConfidenceSet(lower, upper))
     assert 0 < evaluations < 10
     expected = reference.minimise(-log_weights - 1, 0, boxes=[(lower, upper)])
     np.testing.assert_allclose(np.exp(found.log_q), expected, atol=1e-5)

@@ -216,10 +216,10 @@ def test_rough_weights_need_no_slower_way(monkeypatch):
 def test_steps_that_fail_leave_the_flows_of_the_best_point(monkeypatch, grid):
     gaps = []
 
-    def watched(network, log_w, potential, factors, flows, tolerance):
-        result = broyden.broyden(network, log_w, potential, factors, flows, tolerance)
+    def watched(network, log_w, barrier, potential, factors, flows, tolerance):
+        result = broyden.broyden(network, log_w, barrier, potential, factors, flows, tolerance)
         again = Flows(*map(np.empty_like, flows))
-        measure(network, log_w, potential, again)
+        measure(network, log_w, barrier, potential, again)
         gaps.append(np.abs(again.gap - flows.gap).max())
         return result
 

@@ -11,6 +11,7 @@ the inflow answers to this step's potentials. Going backwards gives d_h = G_h d_
 import numpy as np
 
 from delaylearn.geometry.newton.flows import FAINT
+from delaylearn.geometry.newton.layout import InBox
 from delaylearn.model.arrays import Bools, Floats
 from delaylearn.model.compiled import summing_kernel
 
@@ -20,7 +21,7 @@ _SPARSE = 8
 
 @summing_kernel
 def newton_direction(
-    known: bool,
+    in_box: InBox,
     potential: Floats,
     g: Floats,
     p: Floats,
@@ -46,7 +47,7 @@ def newton_direction(
 
     for h in range(horizon - 1, -1, -1):
         before, here = min(h - 1, len(p) - 1), min(h, len(p) - 1)
-        if h > 0 and not known:
+        if in_box is not None and h > 0:
             for row in range(n_rows):
                 free_mass[row], n_free[row] = 1e-300, 0.0
             for t in range(n_states):
@@ -66,9 +67,11 @@ def newton_direction(
         for s in range(n_states):
             for t in range(n_states):
                 matrix[s, t] = 0.0
-            matrix[s, s] = 1.0
             if not states[h, s]:
+                matrix[s, s] = 1.0
                 continue
+            for a in range(n_actions):  # This adds up to 1, unless a barrier has damped the policy.
+                matrix[s, s] += policy[h, s, a]
             gain[h, s, n_states] = log_in[h, s] - log_out[h, s]
 
             if h > 0:
@@ -83,7 +86,7 @@ def newton_direction(
                 for source in range(n_states):
                     for a in range(n_actions):
                         gain[h, s, source] += origin[source * n_actions + a]
-                if known:
+                if in_box is None:
                     n_feeders = 0
                     for row in range(n_rows):
                         feeders[n_feeders] = row
@@ -98,21 +101,17 @@ def newton_direction(
                     if not states[h, t]:
                         continue
                     total = 0.0
-                    if known and _SPARSE * n_feeders < n_rows:
-                        for i in range(n_feeders):
-                            total += origin[feeders[i]] * p[before, t, feeders[i]]
-                    elif known:
-                        for row in range(n_rows):
-                            total += origin[row] * p[before, t, row]
-                    elif _SPARSE * n_feeders < n_rows:
+                    if _SPARSE * n_feeders < n_rows:
                         for i in range(n_feeders):
                             row = feeders[i]
                             total += origin[row] * p[before, t, row]
-                            total -= free_origin[row] * free_share[t, row]
+                            if in_box is not None:
+                                total -= free_origin[row] * free_share[t, row]
                     else:
                         for row in range(n_rows):
                             total += origin[row] * p[before, t, row]
-                            total -= free_origin[row] * free_share[t, row]
+                            if in_box is not None:
+                                total -= free_origin[row] * free_share[t, row]
                     matrix[s, t] += total
 
             if h < horizon - 1:

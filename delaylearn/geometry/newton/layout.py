@@ -1,5 +1,7 @@
 """The solver's copy of the bounds and the weights, and which entries can be positive."""
 
+from typing import Literal
+
 import numpy as np
 
 from delaylearn.model.arrays import Bools, Floats
@@ -9,6 +11,10 @@ from delaylearn.model.compiled import kernel
 LOWER, UPPER, LOG_LOWER, LOG_UPPER = range(4)
 #: Bounds that add up to within this of 1 are taken to add up to 1.
 TIGHT = 1e-13
+
+#: True for a confidence set, and None for known transitions. Numba drops a branch that tests for
+#: None before it compiles, so a learner does not wait for the code of the other case.
+InBox = Literal[True] | None
 
 
 @kernel
@@ -40,19 +46,21 @@ def arrange_bounds(lower: Floats, upper: Floats) -> Floats:
 
 @kernel
 def arrange_weights(
-    log_weights: Floats, bounds: Floats, known: bool, initial_state: int
-) -> tuple[Floats, Bools, Bools]:
-    """The log-weights by (step, next state, row), and masks of the usable rows and states.
+    log_weights: Floats,
+    bounds: Floats,
+    in_box: InBox,
+    initial_state: int,
+    log_w: Floats,
+    rows: Bools,
+    states: Bools,
+) -> None:
+    """Fill in the log-weights by (step, next state, row), and masks of the usable rows and states.
 
     A row is usable if some occupancy measure of finite divergence visits it. Entries that must be
     zero get the log-weight -inf. With known transitions the next-state axis has length 1.
     """
-    horizon, n_states, n_actions, width = log_weights.shape
+    horizon, n_states, n_actions, _ = log_weights.shape
     n_rows = n_states * n_actions
-    given = log_weights.reshape(horizon, n_rows, width)
-    log_w = np.empty((horizon, width, n_rows))
-    rows = np.empty((horizon, n_rows), dtype=np.bool_)
-    states = np.zeros((horizon + 1, n_states), dtype=np.bool_)
     room = np.empty(n_rows)
 
     # Backwards: a row must be able to put all its probability on states that can go on.
@@ -60,20 +68,23 @@ def arrange_weights(
         states[horizon, t] = True
     for h in range(horizon - 1, -1, -1):
         b = min(h, bounds.shape[1] - 1)
-        for row in range(n_rows):
-            room[row] = 0.0
-            log_w[h, 0, row] = given[h, row, 0]
+        for s in range(n_states):
+            for a in range(n_actions):
+                room[s * n_actions + a] = 0.0
+                for t in range(log_w.shape[1]):
+                    log_w[h, t, s * n_actions + a] = log_weights[h, s, a, t]
         for t in range(n_states):
             for row in range(n_rows):
-                weight = given[h, row, 0 if known else t]
-                is_open = states[h + 1, t] and weight > -np.inf and bounds[UPPER, b, t, row] > 0.0
-                if is_open:
+                weight = log_w[h, 0 if in_box is None else t, row]
+                if states[h + 1, t] and weight > -np.inf and bounds[UPPER, b, t, row] > 0.0:
                     room[row] += min(bounds[UPPER, b, t, row], 1.0)
-                elif bounds[LOWER, b, t, row] > 0.0:
+                    continue
+                if bounds[LOWER, b, t, row] > 0.0:
                     room[row] = -np.inf
-                if not known:
-                    log_w[h, t, row] = weight if is_open else -np.inf
+                if in_box is not None:
+                    log_w[h, t, row] = -np.inf
         for s in range(n_states):
+            states[h, s] = False
             for row in range(s * n_actions, (s + 1) * n_actions):
                 rows[h, row] = room[row] >= 1.0 - TIGHT
                 states[h, s] |= rows[h, row]
@@ -89,19 +100,19 @@ def arrange_weights(
         for t in range(n_states):
             states[h + 1, t] = False
             for row in range(n_rows):
-                is_open = bounds[UPPER, b, t, row] > 0.0 if known else log_w[h, t, row] > -np.inf
+                if in_box is None:
+                    is_open = bounds[UPPER, b, t, row] > 0.0
+                else:
+                    is_open = log_w[h, t, row] > -np.inf
                 if rows[h, row] and is_open:
                     states[h + 1, t] = True
                     break
-    return log_w, rows, states
 
 
 @kernel
-def exponentiate(log_w: Floats, rows: Bools) -> tuple[Floats, Floats]:
-    """The weights divided by their row's largest, and the logarithm of that largest."""
+def exponentiate(log_w: Floats, rows: Bools, weights: Floats, peak: Floats) -> None:
+    """Fill in the weights divided by their row's largest, and the logarithm of that largest."""
     horizon, width, n_rows = log_w.shape
-    weights = np.empty((horizon, width, n_rows))
-    peak = np.empty((horizon, n_rows))
     for h in range(horizon):
         for row in range(n_rows):
             peak[h, row] = log_w[h, 0, row]
@@ -112,4 +123,3 @@ def exponentiate(log_w: Floats, rows: Bools) -> tuple[Floats, Floats]:
             for row in range(n_rows):
                 usable = rows[h, row]
                 weights[h, t, row] = np.exp(log_w[h, t, row] - peak[h, row]) if usable else 1.0
-    return weights, peak

@@ -166,7 +166,7 @@ def _solve_in_logs(
         else:
             p[h, t, row], free[h, t, row], top = 0.0, 1.0, max(top, score[t])
         left -= p[h, t, row]
-    share = 0.0
+    share = np.float64(0.0)  # It may stay 0, and plain Python would refuse to divide by 0.0.
     for t in range(n_states):
         if free[h, t, row]:
             p[h, t, row] = np.exp(score[t] - top)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from delaylearn.geometry.newton.barrier import bend_rows, damp
 from delaylearn.geometry.newton.direction import newton_direction
 from delaylearn.geometry.newton.flows import measure_flows
-from delaylearn.geometry.newton.layout import LOG_LOWER, LOWER, arrange_weights, exponentiate
+from delaylearn.geometry.newton.layout import LOG_LOWER, LOWER, InBox, arrange_weights, exponentiate
 from delaylearn.geometry.newton.rows import price_known_rows, solve_box_rows
 from delaylearn.model.arrays import Bools, Floats
 from delaylearn.model.compiled import kernel
@@ -25,17 +26,19 @@ _MAX_EVALUATIONS = 300
 def solve(
     log_weights: Floats,
     bounds: Floats,
-    known: bool,
+    in_box: InBox,
+    barrier: float,
     initial_state: int,
-    potential: Floats,
     log_q: Floats,
     q: Floats,
     policy: Floats,
+    potential: Floats,
 ) -> int:
-    """Project exp(`log_weights`), of shape (H, S, A, S), or (H, S, A, 1) if `known`.
+    """Project exp(`log_weights`), of shape (H, S, A, S) if `in_box`, or else (H, S, A, 1).
 
     Improves `potential` (H + 1, S) in place, and fills in `log_q` (shaped like the weights), its
     marginal `q` (H, S, A) and the `policy`. Returns the number of evaluations, or a negative code.
+    With known transitions, `barrier` times -sum(log q) is added to the divergence.
     """
     horizon, n_states, n_actions, width = log_weights.shape
     n_rows = n_states * n_actions
@@ -44,30 +47,40 @@ def solve(
         faults += not value < np.inf
     if faults:
         return NOT_A_NUMBER
-    log_w, rows, states = arrange_weights(log_weights, bounds, known, initial_state)
+    log_w = np.empty((horizon, width, n_rows))
+    rows = np.empty((horizon, n_rows), dtype=np.bool_)
+    states = np.empty((horizon + 1, n_states), dtype=np.bool_)
+    arrange_weights(log_weights, bounds, in_box, initial_state, log_w, rows, states)
     if not states[0, initial_state]:
         return INFEASIBLE
 
-    weights, peak = exponentiate(log_w[: 0 if known else horizon], rows)
-    by_entry = np.empty((3, len(weights), n_states, n_rows))
-    p, log_p, free = by_entry[0], by_entry[1], by_entry[2]
-    if known:
-        p, log_p = bounds[LOWER], bounds[LOG_LOWER]
-    by_row, by_state = np.ones((3, horizon, n_rows)), np.zeros((4, horizon, n_states))
-    g, x, stretch = by_row[0], by_row[1], by_row[2]
+    by_row, by_state = np.zeros((4, horizon, n_rows)), np.zeros((5, horizon, n_states))
+    g, x, stretch, peak = by_row[0], by_row[1], by_row[2], by_row[3]
     inflow, log_out, log_in, direction = by_state[0], by_state[1], by_state[2], by_state[3]
+    # log q = base - g. A barrier's potentials are so large that the difference would lose it.
+    base, log_b = by_state[4] if barrier > 0.0 else potential, np.log(barrier)
+    if in_box is None:
+        p, log_p, free = bounds[LOWER], bounds[LOG_LOWER], log_w
+    else:
+        by_entry = np.empty((4, horizon, n_states, n_rows))
+        p, log_p, free, weights = by_entry[0], by_entry[1], by_entry[2], by_entry[3]
+        exponentiate(log_w, rows, weights, peak)
+        stretch.fill(1.0)
 
     accepted, step, evaluations = np.inf, 0.0, 0
     while True:
-        if known:
+        largest = _largest(potential)
+        if in_box is None:
             price_known_rows(log_w, p, rows, potential, g)
+            if barrier > 0.0:
+                largest = bend_rows(potential, rows, log_b, g)
         else:
             steps = horizon - 1 if evaluations else horizon  # The last step's rows never change.
             solve_box_rows(
                 steps, log_w, weights, peak, bounds, rows, potential, stretch, p, log_p, free, g
             )
-        measure_flows(potential, g, p, log_p, states, policy, x, inflow, log_out, log_in)
-        imbalance = _imbalance(potential, states, log_out, log_in)
+        measure_flows(base, g, p, log_p, states, policy, x, inflow, log_out, log_in)
+        imbalance = _imbalance(largest, states, log_out, log_in)
         evaluations += 1
         if imbalance <= TOLERANCE:
             break
@@ -77,8 +90,10 @@ def solve(
         if imbalance <= (1.0 - 1e-4 * step) * accepted or step < SHORTEST_STEP:
             if not imbalance < np.inf:
                 return STALLED
+            if in_box is None and barrier > 0.0:
+                damp(rows, log_b, g, x, policy)
             newton_direction(
-                known, potential, g, p, log_p, free, states,
+                in_box, base, g, p, log_p, free, states,
                 policy, x, inflow, log_out, log_in, direction,
             )  # fmt: skip
             accepted, step, move = imbalance, 1.0, 1.0
@@ -99,20 +114,26 @@ def solve(
                 row = s * n_actions + a
                 q[h, s, a] = outflow * policy[h, s, a]
                 for t in range(width):
-                    log_q[h, s, a, t] = potential[h, s] - g[h, row]
-                    if not known:
+                    log_q[h, s, a, t] = base[h, s] - g[h, row]
+                    if in_box is not None:
                         log_q[h, s, a, t] += log_p[h, t, row]
     return evaluations
 
 
 @kernel
-def _imbalance(potential: Floats, states: Bools, log_out: Floats, log_in: Floats) -> float:
+def _largest(potential: Floats) -> float:
+    largest = 0.0
+    for h in range(potential.shape[0]):
+        for s in range(potential.shape[1]):
+            largest = max(largest, abs(potential[h, s]))
+    return largest
+
+
+@kernel
+def _imbalance(largest: float, states: Bools, log_out: Floats, log_in: Floats) -> float:
     """The Euclidean norm of log outflow - log inflow, less what rounding can explain."""
     horizon, n_states = log_out.shape
-    largest, total = 0.0, 0.0
-    for h in range(horizon):
-        for s in range(n_states):
-            largest = max(largest, abs(potential[h, s]))
+    total = 0.0
     for h in range(horizon):
         for s in range(n_states):
             rounding = 4e-15 * (largest + abs(log_out[h, s]))

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from delaylearn.geometry.newton.barrier import bend, slope
 from delaylearn.geometry.sparse.matrix import Rows, as_scipy
 from delaylearn.geometry.sparse.network import Network
 from delaylearn.model.arrays import Floats, Ints
@@ -17,7 +18,7 @@ class Flows(NamedTuple):
     """What `measure` fills in.
 
     Attributes:
-        log_q: For each pair, log w + F'V.
+        log_q: For each pair, log w + F'V, or what a barrier makes of that.
         q: Its exponential, which may have underflowed or overflowed.
         gap: For each node, log inflow - log outflow.
     """
@@ -28,7 +29,9 @@ class Flows(NamedTuple):
 
 
 @kernel
-def measure(network: Network, log_w: Floats, potential: Floats, flows: Flows) -> float:
+def measure(
+    network: Network, log_w: Floats, barrier: float, potential: Floats, flows: Flows
+) -> float:
     """Fill in `flows`. Returns the Euclidean norm of the gaps, less what rounding can explain."""
     log_q, q, gap = flows
     starts, columns, values = network.by_pair
@@ -37,6 +40,10 @@ def measure(network: Network, log_w: Floats, potential: Floats, flows: Flows) ->
         for entry in range(starts[pair], starts[pair + 1]):
             total += values[entry] * potential[columns[entry]]
         log_q[pair] = total
+    if barrier > 0.0:
+        log_b = np.log(barrier)
+        for pair in range(len(q)):
+            log_q[pair] = bend(log_q[pair], log_b)
     for pair in range(len(q)):
         q[pair] = np.exp(log_q[pair])
 
@@ -63,21 +70,23 @@ def measure(network: Network, log_w: Floats, potential: Floats, flows: Flows) ->
     return np.sqrt(squares)
 
 
-def jacobian(network: Network, flows: Flows) -> Any:
+def jacobian(network: Network, barrier: float, flows: Flows) -> Any:
     """The derivative of log outflow - log inflow in the potentials, as a CSR matrix."""
-    by_node = as_scipy(_shares(network, flows), len(network.pairs))
+    starts = network.first_pair + network.feeders.starts
+    shares = Rows(starts, np.empty(starts[-1], dtype=np.uint32), np.empty(starts[-1]))
+    _fill_shares(network, barrier, flows, shares)
+    by_node = as_scipy(shares, len(network.pairs))
     return by_node @ as_scipy(network.by_pair, len(network.nodes))
 
 
 @kernel
-def _shares(network: Network, flows: Flows) -> Rows:
+def _fill_shares(network: Network, barrier: float, flows: Flows, shares: Rows) -> None:
     """Each pair's share of each node's outflow, and minus its share of each inflow.
 
     Shares lie in [0, 1] however faint the flow, so underflow never makes the Jacobian singular.
     """
     log_q, first_pair, (starts, feeders, chances) = flows.log_q, network.first_pair, network.feeders
-    size = len(log_q) + len(feeders)
-    columns, values, place = np.empty(size, dtype=np.uint32), np.empty(size), 0
+    columns, values, place = shares.columns, shares.values, 0
     for node in range(len(network.nodes)):
         log_out = _log_outflow(log_q, first_pair[node], first_pair[node + 1])
         for pair in range(first_pair[node], first_pair[node + 1]):
@@ -88,7 +97,10 @@ def _shares(network: Network, flows: Flows) -> Rows:
             pair = feeders[entry]
             columns[place], values[place] = pair, -chances[entry] * np.exp(log_q[pair] - log_in)
             place += 1
-    return Rows(first_pair + starts, columns, values)
+    if barrier > 0.0:
+        log_b = np.log(barrier)
+        for place in range(len(values)):
+            values[place] *= slope(log_q[columns[place]], log_b)
 
 
 @kernel

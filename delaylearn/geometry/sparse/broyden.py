@@ -17,6 +17,7 @@ _CONTRACTION, _GRACE, _MAX_STEPS = 0.6, 3, 60
 def broyden(
     network: Network,
     log_w: Floats,
+    barrier: float,
     potential: Floats,
     factors: Factors,
     flows: Flows,
@@ -29,7 +30,7 @@ def broyden(
     """
     size = len(potential)
     steps, squares, trial = np.empty((_MAX_STEPS, size)), np.empty(_MAX_STEPS), potential.copy()
-    best = imbalance = measure(network, log_w, potential, flows)
+    best = imbalance = measure(network, log_w, barrier, potential, flows)
     allowed = best / _CONTRACTION**_GRACE
     for n in range(_MAX_STEPS):
         if not tolerance < imbalance <= allowed:
@@ -47,12 +48,12 @@ def broyden(
         squares[n] = _dot(step, step)
         for i in range(size):
             trial[i] += step[i]
-        imbalance, allowed = measure(network, log_w, trial, flows), allowed * _CONTRACTION
+        imbalance, allowed = measure(network, log_w, barrier, trial, flows), allowed * _CONTRACTION
         if imbalance < best:
             best = imbalance
             for i in range(size):
                 potential[i] = trial[i]
-    return (best if imbalance == best else measure(network, log_w, potential, flows)), n
+    return (best if imbalance == best else measure(network, log_w, barrier, potential, flows)), n
 
 
 @summing_kernel

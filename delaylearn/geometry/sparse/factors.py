@@ -54,12 +54,17 @@ def factorise(jacobian: Any, right: Floats) -> tuple[Floats, Factors] | None:
     return lu.solve(right, "T"), Factors(pivots, lower, upper, *places)
 
 
-@kernel
 def _off_diagonal(matrix: Rows) -> tuple[Floats, Rows]:
     """The diagonal, and the other entries that matter, each divided by its row's diagonal.
 
     It overwrites `matrix`.
     """
+    diagonal, kept = _thin_out(matrix), matrix.starts[-1]
+    return diagonal, Rows(matrix.starts, matrix.columns[:kept].copy(), matrix.values[:kept].copy())
+
+
+@kernel
+def _thin_out(matrix: Rows) -> Floats:
     starts, columns, values = matrix
     diagonal, kept = np.zeros(len(starts) - 1), 0
     for i in range(len(diagonal)):
@@ -71,7 +76,7 @@ def _off_diagonal(matrix: Rows) -> tuple[Floats, Rows]:
             columns[kept], values[kept] = columns[entry], values[entry] / diagonal[i]
             kept += (columns[kept] != i) & (abs(values[kept]) > _NEGLIGIBLE)
     starts[-1] = kept
-    return diagonal, Rows(starts, columns[:kept].copy(), values[:kept].copy())
+    return diagonal
 
 
 @summing_kernel

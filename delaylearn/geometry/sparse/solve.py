@@ -28,6 +28,7 @@ class KeptFactors:
 def solve_sparse(
     network: Network,
     log_weights: Floats,
+    barrier: float,
     potential: Floats,
     kept: KeptFactors,
     results: tuple[Floats, Floats, Floats],
@@ -38,11 +39,15 @@ def solve_sparse(
     Returns 1 plus the number of factorisations, or STALLED.
     """
     log_w, v = log_weights.take(network.pairs), potential.take(network.nodes)
+    unit: Floats | float = 1.0
+    if barrier > 0.0:
+        network, unit = _in_natural_units(network, barrier, log_w, v)
+        v /= unit
     flows = Flows(np.empty(len(log_w)), np.empty(len(log_w)), np.empty(len(v)))
     if kept.factors is None or kept.extra_steps > _STEPS_PER_FACTORISATION:
-        imbalance = measure(network, log_w, v, flows)
+        imbalance = measure(network, log_w, barrier, v, flows)
     else:
-        imbalance, steps = broyden(network, log_w, v, kept.factors, flows, TOLERANCE)
+        imbalance, steps = broyden(network, log_w, barrier, v, kept.factors, flows, TOLERANCE)
         kept.extra_steps += max(steps - _USUAL_STEPS, 0)
 
     factorisations = 0
@@ -50,25 +55,51 @@ def solve_sparse(
         kept.factors, kept.extra_steps = None, 0
         if factorisations == _MAX_FACTORISATIONS or not imbalance < np.inf:
             return STALLED
-        if (newton := factorise(jacobian(network, flows), flows.gap)) is None:
+        if (newton := factorise(jacobian(network, barrier, flows), flows.gap)) is None:
             return STALLED
         direction, kept.factors = newton
-        v = _backtrack(network, log_w, v, direction, flows, imbalance)
-        imbalance, _ = broyden(network, log_w, v, kept.factors, flows, TOLERANCE)
+        v = _backtrack(network, log_w, barrier, v, direction, flows, imbalance)
+        imbalance, _ = broyden(network, log_w, barrier, v, kept.factors, flows, TOLERANCE)
         factorisations += 1
 
-    potential.put(network.nodes, v)
+    potential.put(network.nodes, unit * v)
     leak = write_out(network, flows, results)
     return 1 + factorisations if leak <= MAX_LEAK else STALLED
 
 
+def _in_natural_units(
+    network: Network, barrier: float, log_w: Floats, v: Floats
+) -> tuple[Network, Floats]:
+    """The network for potentials that are counted in units of 1 + barrier / q, and those units.
+
+    A barrier makes a rare node's potential huge, and its flow slow to answer. In these units all
+    nodes answer alike, which Broyden's method and the dropping of small entries rely on.
+    """
+    flows = Flows(np.empty(len(log_w)), np.empty(len(log_w)), np.empty(len(v)))
+    measure(network, log_w, barrier, v, flows)
+    most = np.maximum.reduceat(flows.q, network.first_pair[:-1].astype(np.intp))
+    with np.errstate(all="ignore"):  # A unit that overflows ends as a stall.
+        unit = 1 + barrier / most
+    scaled = network.by_pair._replace(values=network.by_pair.values * unit[network.by_pair.columns])
+    return network._replace(by_pair=scaled), unit
+
+
 def _backtrack(
-    network: Network, log_w: Floats, v: Floats, direction: Floats, flows: Flows, imbalance: float
+    network: Network,
+    log_w: Floats,
+    barrier: float,
+    v: Floats,
+    direction: Floats,
+    flows: Flows,
+    imbalance: float,
 ) -> Floats:
     """The potentials after the longest step of 1, 1/2, 1/4, ... that lowers the imbalance."""
     step = 1.0
     while step >= SHORTEST_STEP:
-        if measure(network, log_w, v + step * direction, flows) <= (1 - 1e-4 * step) * imbalance:
+        if (
+            measure(network, log_w, barrier, v + step * direction, flows)
+            <= (1 - 1e-4 * step) * imbalance
+        ):
             break
         step /= 2
     return v + step * direction
