@@ -21,6 +21,7 @@ from delaylearn.geometry.optimism import upper_occupancy
 from delaylearn.geometry.projection import project
 from delaylearn.instances import from_gymnasium
 from delaylearn.learners.adaptive import AdaptiveOREPS
+from delaylearn.learners.barrier import BarrierFTRL
 from delaylearn.learners.checked import Checked
 from delaylearn.learners.dapo import DAPO
 from delaylearn.learners.doubling import Doubling
@@ -47,6 +48,7 @@ __all__ = [
     "DAPO",
     "MDP",
     "AdaptiveOREPS",
+    "BarrierFTRL",
     "Checked",
     "ConfidenceSet",
     "CostSequence",

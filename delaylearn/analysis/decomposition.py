@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 
+from delaylearn.analysis import barrier_terms
 from delaylearn.analysis.divergence import kl, negative_entropy
 from delaylearn.analysis.evidence import evidence
 from delaylearn.analysis.recorded import by_arrival, family_of, inner, tuning_of
@@ -25,6 +26,8 @@ def decompose(run: Run) -> Terms:
 
     - Exp3, O-REPS and UOB-REPS: `est` + `bias1` + `bias2` + `drift` + `reg` is the regret. At the
       end, `reg` <= `penalty` + `stability` if q* lies in every confidence set.
+    - BarrierFTRL: the same terms. `stability` is in its regulariser's local norm, and so has
+      q^2 / (q + eta * barrier) in place of q. `penalty` is for q* mixed with 1 / K of the first q.
     - UOB-FTRL: `est` + `bias1` + `bias2` + `reg`, and `reg` = `stability` + `drift` + `penalty`.
     - Hedge: `sampling` + `est` + `bias` + `reg`, and `reg` = `cheating` + `drift`.
 
@@ -87,6 +90,11 @@ def _mirror_descent(run: Run, estimate: Floats, arrivals: Ints, follows_proof: b
     }
     if not follows_proof:
         return parts, {}
+    if family_of(run) == "barrier":
+        return parts, {
+            "penalty": barrier_terms.penalty(run, estimate),
+            "stability": barrier_terms.stability(run, by_arrival(arrivals, estimate)),
+        }
     first, eta = run.trace["log_q"][:1], tuning_of(run).eta
     target = best if first.ndim == 4 else best[..., None] * problem.mdp.transitions
     penalty = np.zeros(problem.n_episodes)

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from delaylearn.analysis import steps
+from delaylearn.analysis.guessing import guess_estimates, misfit
 from delaylearn.analysis.recorded import (
-    by_arrival,
+    ALWAYS_NOTED,
     check_recorded,
     family_of,
     learner_of,
@@ -15,9 +15,6 @@ from delaylearn.analysis.recorded import (
 from delaylearn.experiments.run import Noted, Run
 from delaylearn.learners.estimators import ESTIMATORS
 from delaylearn.model.arrays import Floats, Ints
-
-#: The derivatives of the Tsallis entropy, the log barrier and the squared norm are these powers.
-_POWERS = (-0.5, -1.0, 1.0)
 
 _NOTE_THEM = "Call setting.note_estimate(feedback.episode, estimate) once for each report."
 
@@ -66,53 +63,27 @@ def evidence(run: Run) -> Evidence:
     declared = getattr(learner, "estimator", None)
     name = declared if isinstance(declared, str) and declared in ESTIMATORS else None
 
-    if family == "estimates":
+    if family in ALWAYS_NOTED:
         if run.noted is None and (used < episodes).any():
             return Evidence(None, used, f"{who} noted no estimates. {_NOTE_THEM}")
         noted = run.noted or Noted(np.zeros(run.problem.cost_sequence.shape), used)
-        return Evidence(*noted, f"{who} declares no update rule that has a proof.")
+        if family == "estimates":
+            return Evidence(*noted, f"{who} declares no update rule that has a proof.")
+        doubt = f"The steps of {who} are not known to be those of BarrierFTRL."
+        return Evidence(*noted, "" if is_the_packages(learner) else doubt)
     if run.noted is not None:
-        if is_the_packages(learner) or _misfit(run, *run.noted) <= 1:
+        if is_the_packages(learner) or misfit(run, *run.noted) <= 1:
             return Evidence(*run.noted, "")
         return Evidence(*run.noted, _not_the_rule(run, "the estimates that it noted"))
     if is_the_packages(learner):
         return Evidence(named_estimates(run, name or "standard"), used, "")
 
-    least, best = np.inf, None
-    for candidate in sorted(ESTIMATORS, key=lambda it: it != (name or "standard")):
-        restated = named_estimates(run, candidate)
-        misfit = _misfit(run, restated, used)
-        if misfit < least:
-            least, best = misfit, restated
-        if least == 0:
-            break
-    if least <= 1:
-        return Evidence(best, used, "")
-    # Another regulariser can imitate another estimator, so only a declared one is tried with it.
-    if name and family != "hedge" and _logs_match(run):
-        restated = named_estimates(run, name)
-        arrived, leader = by_arrival(used, restated), family == "ftrl"
-        if any(steps.power_misfit(run, arrived, p, leader=leader) <= 1 for p in _POWERS):
-            return Evidence(restated, used, f"The regulariser of {who} is not the entropy.")
+    if guessed := guess_estimates(run, name, used):
+        restated, is_entropy = guessed
+        doubt = "" if is_entropy else f"The regulariser of {who} is not the entropy."
+        return Evidence(restated, used, doubt)
     doubt = _not_the_rule(run, "either of the package's estimators")
     return Evidence(None, used, f"{doubt} {_NOTE_THEM}")
-
-
-def _misfit(run: Run, estimated: Floats, used: Ints) -> float:
-    family = family_of(run)
-    if not np.isfinite(estimated).all():
-        return np.inf
-    if family == "hedge":
-        return steps.hedge_misfit(run, estimated, used)
-    if not _logs_match(run):
-        return np.inf
-    return steps.entropy_misfit(run, by_arrival(used, estimated), leader=family == "ftrl")
-
-
-def _logs_match(run: Run) -> bool:
-    q, from_logs = run.trace["q"], np.exp(run.trace["log_q"])
-    from_logs = from_logs.sum(axis=4) if from_logs.ndim == 5 else from_logs
-    return from_logs.shape == q.shape and np.allclose(from_logs, q, atol=1e-5)
 
 
 def _not_the_rule(run: Run, source: str) -> str:

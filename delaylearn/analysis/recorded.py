@@ -18,7 +18,10 @@ SNAPSHOTS = {
     "ftrl": ("q", "log_q", "bound", "lower", "upper"),
     "estimates": ("q",),
     "hedge": ("weights", "bonus", "bound", "empirical"),
+    "barrier": ("q", "log_q", "eta", "barrier"),
 }
+#: The values for which the estimates are those that the learner notes, and are never guessed.
+ALWAYS_NOTED = ("estimates", "barrier")
 
 
 def learner_of(run: Run) -> Any:
@@ -34,7 +37,7 @@ def family_of(run: Run) -> str:
         raise TypeError(
             f"The regret of {type(learner_of(run)).__name__} has no known decomposition. Use "
             "run.regret, or play DelayedExp3, DelayedHedge, DelayedUOBFTRL, DelayedOREPS, "
-            "DelayedUOBREPS or AdaptiveOREPS. "
+            "DelayedUOBREPS, AdaptiveOREPS or BarrierFTRL. "
             "A learner of your own needs `decomposition` and `snapshot()`."
         )
     checks.check_choice("The learner's decomposition", family, SNAPSHOTS)

@@ -6,7 +6,13 @@ import warnings
 import numpy as np
 
 from delaylearn.analysis.evidence import evidence, is_the_packages
-from delaylearn.analysis.recorded import family_of, learner_of, named_estimates, tuning_of
+from delaylearn.analysis.recorded import (
+    ALWAYS_NOTED,
+    family_of,
+    learner_of,
+    named_estimates,
+    tuning_of,
+)
 from delaylearn.experiments.play import play
 from delaylearn.experiments.run import Run
 from delaylearn.learners.estimators import ESTIMATORS
@@ -26,8 +32,10 @@ def term_bounds(run: Run) -> dict[str, float]:
     rest on them are left out, with a warning. If its run was not recorded, it is played again.
     """
     family = family_of(run)
-    if family == "estimates":
-        raise TypeError(f"No proof bounds the terms of {type(learner_of(run)).__name__}.")
+    if family in ALWAYS_NOTED:
+        raise TypeError(
+            f"No proof in the book bounds the terms of {type(learner_of(run)).__name__}."
+        )
     bounds = _bounds(run)
     has_estimator, has_update, doubt = _as_in_the_proof(run)
     if has_estimator and has_update:

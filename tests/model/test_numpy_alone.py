@@ -31,7 +31,7 @@ learners = [
     dl.AdaptiveOREPS(), dl.DAPO(), dl.DelayedOPPO(**narrow), dl.DelayedHedge(**narrow),
     dl.DelayedOREPS(), dl.DelayedUOBREPS(**narrow), dl.DelayedUOBFTRL(confidence_scale=0.01),
     dl.Checked(dl.DelayedOREPS(eta=300.0)), dl.Doubling(dl.DelayedOREPS()),
-    dl.Skipping(dl.DelayedOREPS()),
+    dl.Skipping(dl.DelayedOREPS()), dl.BarrierFTRL(eta=0.3, barrier=1),
 ]
 bandit = dl.Problem(dl.MDP(np.ones((1, 1, 3, 1))), rng.random((25, 1, 1, 3)), 2)
 results = {}
@@ -41,6 +41,8 @@ for learner, task in [*((it, problem) for it in learners), (dl.DelayedExp3(), ba
     if getattr(learner, "decomposition", None):
         results[name] += [term[-1] for term in dl.decompose(run).values()]
 dl.check("The best policy's cost", 3.0, 4.0)
+point = dl.ConfidenceSet(mdp.transitions, mdp.transitions)
+results["in a set of one MDP"] = dl.project(np.ones((3, 2, 2, 2)), point).ravel().tolist()
 ring = dl.MDP(np.stack([np.roll(np.eye(30), step, 1) for step in (1, 2)], 1), horizon=3)
 wide = dl.Problem(ring, rng.random((3, *ring.shape)), 0)
 results["on an MDP that would go to SciPy"] = [dl.play(dl.DelayedOREPS(), wide).regret[-1]]

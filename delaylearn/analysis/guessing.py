@@ -1,4 +1,4 @@
-"""How far the recorded iterates are from those that given estimates would lead to.
+"""For a user's learner: which estimates, and which update, explain the steps that it recorded.
 
 Take g = psi'(q after) - psi'(q before) + eta * loss for a step of mirror descent with regulariser
 psi, or g = psi'(q) + eta * total loss for a regularised leader. At the optimum, g differs from 0
@@ -12,9 +12,16 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from delaylearn.analysis.recorded import learner_of, tuning_of
+from delaylearn.analysis.recorded import (
+    by_arrival,
+    family_of,
+    learner_of,
+    named_estimates,
+    tuning_of,
+)
 from delaylearn.experiments.run import Run
 from delaylearn.geometry.policy_space import PolicySpace
+from delaylearn.learners.estimators import ESTIMATORS
 from delaylearn.learners.softmax import softmax
 from delaylearn.model.arrays import Floats, Ints
 
@@ -22,9 +29,50 @@ _NUMBERS_AT_ONCE = 2**20
 _ROUNDING = 1e-12
 #: The share of its steps that may go unexplained if a learner's solver is exact, and if it is not.
 _EXACT_SOLVER, _ROUGH_SOLVER = 1e-7, 1e-3
+#: The derivatives of the Tsallis entropy, the log barrier and the squared norm are these powers.
+_POWERS = (-0.5, -1.0, 1.0)
 
 
-def entropy_misfit(run: Run, arrived: Floats, *, leader: bool) -> float:
+def guess_estimates(run: Run, declared: str | None, used: Ints) -> tuple[Floats, bool] | None:
+    """The package's estimates that explain the steps, and whether they do so with the entropy."""
+    least, best = np.inf, None
+    for candidate in sorted(ESTIMATORS, key=lambda it: it != (declared or "standard")):
+        restated = named_estimates(run, candidate)
+        unexplained = misfit(run, restated, used)
+        if unexplained < least:
+            least, best = unexplained, restated
+        if least == 0:
+            break
+    if best is not None and least <= 1:
+        return best, True
+    # Another regulariser can imitate another estimator, so only a declared one is tried with it.
+    if declared and family_of(run) != "hedge" and _logs_match(run):
+        restated = named_estimates(run, declared)
+        arrived, leader = by_arrival(used, restated), family_of(run) == "ftrl"
+        if any(_power_misfit(run, arrived, power, leader=leader) <= 1 for power in _POWERS):
+            return restated, False
+    return None
+
+
+def misfit(run: Run, estimated: Floats, used: Ints) -> float:
+    """What the proof's update on these estimates leaves unexplained of the steps. 1 is allowed."""
+    family = family_of(run)
+    if not np.isfinite(estimated).all():
+        return np.inf
+    if family == "hedge":
+        return _hedge_misfit(run, estimated, used)
+    if not _logs_match(run):
+        return np.inf
+    return _entropy_misfit(run, by_arrival(used, estimated), leader=family == "ftrl")
+
+
+def _logs_match(run: Run) -> bool:
+    q, from_logs = run.trace["q"], np.exp(run.trace["log_q"])
+    from_logs = from_logs.sum(axis=4) if from_logs.ndim == 5 else from_logs
+    return from_logs.shape == q.shape and np.allclose(from_logs, q, atol=1e-5)
+
+
+def _entropy_misfit(run: Run, arrived: Floats, *, leader: bool) -> float:
     """What the entropy leaves unexplained of the steps on the losses `arrived`. 1 is allowed."""
     unexplained = whole = 0.0
     is_exact, is_rough = True, getattr(learner_of(run), "solver", None) == "cvxpy"
@@ -39,7 +87,7 @@ def entropy_misfit(run: Run, arrived: Floats, *, leader: bool) -> float:
     return 0.0 if is_exact else _share(unexplained, whole) / allowed
 
 
-def power_misfit(run: Run, arrived: Floats, power: float, *, leader: bool) -> float:
+def _power_misfit(run: Run, arrived: Floats, power: float, *, leader: bool) -> float:
     """The same for a regulariser whose derivative is the best multiple of q ** power."""
 
     def derivative(log_q: Floats) -> Floats:
@@ -52,7 +100,7 @@ def power_misfit(run: Run, arrived: Floats, power: float, *, leader: bool) -> fl
     return _share(whole - overlap**2 / movement, whole) / _ROUGH_SOLVER if overlap < 0 else math.inf
 
 
-def hedge_misfit(run: Run, estimates: Floats, used: Ints) -> float:
+def _hedge_misfit(run: Run, estimates: Floats, used: Ints) -> float:
     """The same for the change in Hedge's weights, given its estimates and bonuses."""
     trace, mdp, eta = run.trace, run.problem.mdp, tuning_of(run).eta
     space = PolicySpace(mdp.shape, mdp.initial_state)
