@@ -53,7 +53,7 @@ def _draw(delay: int, pattern: str, estimator: str, eta: str) -> Figure:
     figure, (left, right) = plt.subplots(1, 2, figsize=(7, 3.6), layout="constrained")
     for name in ("drift", "stability"):
         final = round(curves[name][:, -1].mean())
-        label = f"{name}: {final:,}" + " \N{UPWARDS ARROW}" * (final > _TERM_RANGE[1])
+        label = f"{name}: {final:,}" + (" \N{UPWARDS ARROW}" if final > _TERM_RANGE[1] else "")
         band(episodes, curves[name], label, COLORS[name], ax=left)
     for label, shown, color, style in (
         ("this delay", curves, COLORS["regret"], "-"),

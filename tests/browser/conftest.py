@@ -8,8 +8,10 @@ import time
 
 import pytest
 
+import delaylearn as dl
 from tests.book.books import copy_sample, shared_sample
-from tools.book.browser.visit import NO_CHROMIUM, chromium, find_chromium
+from tests.browser.moving import settled
+from tools.book.browser.visit import NO_CHROMIUM, chromium, find_chromium, visit
 from tools.book.site.serve import site_server
 from tools.shared.checkout import ROOT
 
@@ -39,6 +41,36 @@ def site_url(site):
 def sample_site(tmp_path_factory):
     """The folder of the built sample book."""
     return shared_sample(tmp_path_factory) / "_build" / "html"
+
+
+@pytest.fixture(scope="module")
+def playground_url(tmp_path_factory):
+    """A playground as on the site, with room to scroll and a link within its page."""
+    file = tmp_path_factory.mktemp("playground") / "playground.html"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DELAYLEARN_STATIC", "1")
+        dl.explorers.playground().save(file)
+    with file.open("a") as page:
+        page.write('<a href="#below">Below</a><p id="below" style="height: 100vh">')
+    return file.as_uri()
+
+
+def _opened_playground(browser, address, **options):
+    with visit(browser, address, **options) as opened:
+        playground = opened.page.locator(".dl-playground")
+        settled(playground)
+        yield playground
+        assert opened.problems == []
+
+
+@pytest.fixture
+def playground(browser, playground_url):
+    yield from _opened_playground(browser, playground_url)
+
+
+@pytest.fixture
+def playground_on_a_phone(browser, playground_url):
+    yield from _opened_playground(browser, playground_url, phone=True)
 
 
 @pytest.fixture(scope="session")

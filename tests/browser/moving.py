@@ -49,3 +49,14 @@ def drive_a_playground(playground):
     late = settled(playground)
     assert late["drift"] > 0
     assert late["regret"] != none["regret"]
+
+
+def swipe(page, points):
+    """Move one finger through these points of the screen, and lift it once it is at rest."""
+    session = page.context.new_cdp_session(page)
+    for i, (x, y) in enumerate(points):
+        touch = {"type": "touchMove" if i else "touchStart", "touchPoints": [{"x": x, "y": y}]}
+        session.send("Input.dispatchTouchEvent", touch)
+        page.evaluate("new Promise(requestAnimationFrame)")
+    page.wait_for_timeout(150)  # Or the page would glide on.
+    session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})

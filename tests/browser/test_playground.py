@@ -10,7 +10,6 @@ import delaylearn as dl
 from delaylearn.display.moving.joiner import bundle
 from delaylearn.display.moving.playground import EPISODES, SEEDS, experiment
 from tests.browser.moving import choose, settled
-from tools.book.browser.visit import visit
 
 RIVER = dl.instances.river()
 COSTS = {
@@ -18,12 +17,13 @@ COSTS = {
     "fixed": dl.instances.fixed_costs(RIVER.cost, EPISODES),
 }
 DELAYS = """([fixed, settings]) => modules["playground/delays.js"].delaysOf(
-    settings, modules["playground/dice.js"].uniforms(fixed.delayDice, fixed.episodes))"""
+    settings, modules["playground/random.js"].uniforms(fixed.delayGenerator, fixed.episodes))"""
 RUN = f"""([fixed, settings, seed]) => {{
     const delays = ({DELAYS})([fixed, settings]);
-    const dice = modules["playground/dice.js"].uniforms(fixed.dice[seed], 6 * fixed.episodes);
+    const {{ uniforms }} = modules["playground/random.js"];
+    const draws = uniforms(fixed.generators[seed], 6 * fixed.episodes);
     const terms = modules["playground/oreps.js"].play(
-        fixed.mdp, fixed.adversaries[settings.costs], delays, settings, dice);
+        fixed.mdp, fixed.adversaries[settings.costs], delays, settings, draws);
     return JSON.stringify([delays, Object.entries(terms).map(([name, sums]) => [name, [...sums]])]);
 }}"""
 STEPS = """([fixed, steps]) => {
@@ -102,24 +102,6 @@ def test_the_patterns_are_the_packages(script, delay):
             np.testing.assert_allclose(*quantiles, rtol=0.2)
 
 
-@pytest.fixture(scope="module")
-def address(tmp_path_factory):
-    file = tmp_path_factory.mktemp("playground") / "playground.html"
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("DELAYLEARN_STATIC", "1")
-        dl.explorers.playground().save(file)
-    return file.as_uri()
-
-
-@pytest.fixture
-def playground(browser, address):
-    with visit(browser, address) as opened:
-        playground = opened.page.locator(".dl-playground")
-        settled(playground)
-        yield playground
-        assert opened.problems == []
-
-
 def test_the_numbers_are_the_mean_and_spread_of_the_packages_seeds(playground):
     shown = choose(playground, delay=321, eta="0,004", estimator="standard")
     runs = [in_the_package(321, seed, 0.004, "standard") for seed in range(SEEDS)]
@@ -175,8 +157,10 @@ def test_drawn_delays_are_played_and_survive_in_the_address(playground):
     expect(playground.locator("[name=pattern]")).to_have_value("drawn")
 
 
-def test_a_drawing_is_scaled_to_the_typed_mean_even_if_its_peaks_reach_the_top(playground, address):
-    playground.page.goto(f"{address}?pattern=drawn&drawn=600-300{'-0' * 58}")
+def test_a_drawing_is_scaled_to_the_typed_mean_even_if_its_peaks_reach_the_top(
+    playground, playground_url
+):
+    playground.page.goto(f"{playground_url}?pattern=drawn&drawn=600-300{'-0' * 58}")
     settled(playground)
     for delay in (500, 2999, 75):
         choose(playground, delay=delay)
@@ -198,8 +182,10 @@ TYPE_AT_ONCE = """new MutationObserver((_, observer) => {
 }).observe(document, { childList: true, subtree: true })"""
 
 
-def test_the_address_follows_the_first_change_however_early_and_nothing_else(playground, address):
-    assert playground.page.url == address
+def test_the_address_follows_the_first_change_however_early_and_nothing_else(
+    playground, playground_url
+):
+    assert playground.page.url == playground_url
     playground.page.add_init_script(TYPE_AT_ONCE)
     playground.page.reload()
     settled(playground)
@@ -220,9 +206,9 @@ def test_the_keyboard_draws_and_slides(playground):
     assert "drawn" not in playground.page.url
 
 
-def test_a_damaged_address_is_reported_as_text(playground, address):
+def test_a_damaged_address_is_reported_as_text(playground, playground_url):
     before = settled(playground)
-    playground.page.goto(f"{address}?delay=<b>9</b>&estimator=new&pattern=drawn&drawn=1-2")
+    playground.page.goto(f"{playground_url}?delay=<b>9</b>&estimator=new&pattern=drawn&drawn=1-2")
     assert settled(playground) == before
     expect(playground.locator("[name=delay]")).to_have_value("<b>9</b>")
     expect(playground.locator(".dl-error:not(:empty)")).to_have_count(3)

@@ -97,6 +97,20 @@ def test_a_parameter_of_draw_may_be_called_initial():
     ].get_ydata() == [4]
 
 
+@pytest.mark.parametrize(
+    ("values", "wanted", "index"),
+    [
+        (np.linspace(0, 1, 11), 0.3, 3),
+        ([0, 1 / 3, 1], 0.3333, 1),
+        ([0, 1 / 3, 1], 1 - 2 / 3, 1),
+        (np.float32([0.1, 0.2]), 0.2, 1),
+        ([0.3, 0.1 + 0.2], 0.1 + 0.2, 1),
+    ],
+)
+def test_initial_finds_a_number_as_its_control_shows_it(live, values, wanted, index):
+    assert parts(live(paint, red=values, initial={"red": wanted})).inputs[0].index == index
+
+
 def test_live_controls_draw_again(live):
     calls = []
 
@@ -139,8 +153,8 @@ def test_an_error_is_shown_in_a_live_explorer_which_then_recovers(live):
 
 def test_a_live_explorer_is_on_show_while_its_first_picture_is_made(live, monkeypatch):
     shown, said = [], []
-    monkeypatch.setattr(IPython.display, "display", shown.append)
-    dl.explore(lambda red: said.append(parts(shown[0]).text.text) or paint(red), red=[0, 1])
+    monkeypatch.setattr(IPython.display, "display", lambda output, **_: shown.append(output))
+    dl.explore(lambda red: said.append(parts(shown[-1]).text.text) or paint(red), red=[0, 1])
     assert said == ["Computing..."]
 
 

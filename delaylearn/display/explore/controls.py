@@ -1,5 +1,6 @@
 """What an explorer is made of, whichever face shows it."""
 
+import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set, Sized
 from dataclasses import dataclass
@@ -71,17 +72,22 @@ def _read_control(name: str, given: Any, initial: Mapping[str, Any]) -> Control:
     if not values:
         raise ValueError(f"{name} is empty. Give at least one value.")
     labels = _labels(name, keys)
-    opening = 0
-    if name in initial:
-        if initial[name] not in keys:
-            raise ValueError(
-                f"initial[{name!r}] is {initial[name]!r}. Choose from {', '.join(labels)}."
-            )
-        opening = keys.index(initial[name])
+    opening = _opening(name, initial[name], keys, labels) if name in initial else 0
     if len(keys) > 1 and all(_is_number(key) for key in keys):
         return Control(name, "slider", values, labels, opening)
     few = len(keys) <= _MOST_RADIO_BUTTONS
     return Control(name, "radio" if few else "select", values, labels, opening)
+
+
+def _opening(name: str, wanted: Any, keys: Sequence[Any], labels: list[str]) -> int:
+    """The index of `wanted`. A number may be given as its label shows it, such as 0.3."""
+    if wanted in keys:
+        return keys.index(wanted)
+    for index, (key, label) in enumerate(zip(keys, labels, strict=True)):
+        are_numbers = _is_number(wanted) and _is_number(key)
+        if are_numbers and (wanted == float(label) or math.isclose(wanted, key, rel_tol=1e-12)):
+            return index
+    raise ValueError(f"initial[{name!r}] is {wanted!r}. Choose from {', '.join(labels)}.")
 
 
 def _is_number(value: Any) -> bool:

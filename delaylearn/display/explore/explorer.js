@@ -7,6 +7,13 @@ document.querySelectorAll("form.dl-explorer:not([data-ready])").forEach((form) =
   const frames = JSON.parse(explorer.dataset.frames ?? "");
   const picture = /** @type {HTMLImageElement} */ (explorer.querySelector("img"));
   const printed = /** @type {HTMLElement} */ (explorer.querySelector(".dl-printed"));
+  const loading = /** @type {HTMLElement} */ (explorer.querySelector(".dl-loading"));
+
+  /** A browser shows the old picture until the new one has come. The style sheet hides it. */
+  function showWaiting() {
+    explorer.ariaBusy = String(!picture.complete);
+    loading.textContent = picture.complete ? "" : "Loading the picture…";
+  }
 
   function show() {
     let index = 0;
@@ -24,9 +31,12 @@ document.querySelectorAll("form.dl-explorer:not([data-ready])").forEach((form) =
     picture.src = frames[index].src;
     picture.alt = frames[index].alt;
     printed.textContent = frames[index].printed;
+    showWaiting();
   }
 
+  picture.addEventListener("load", showWaiting);
   picture.addEventListener("error", () => {
+    showWaiting();
     printed.textContent = "This picture could not be loaded. Check your connection.";
   });
   explorer.addEventListener("input", show);

@@ -30,6 +30,7 @@ def as_html(explorer: Explorer) -> str:
         '<form class="dl-explorer tex2jax_ignore mathjax_ignore" autocomplete="off" '
         f'aria-label="Explorer" data-frames="{escape(json.dumps(table))}">'
         f'<div class="dl-controls">{"".join(map(_control, explorer.controls))}</div>'
+        '<div class="dl-loading"></div>'
         f'<img src="{first.uri}" alt="{escape(_alt(explorer, explorer.opening))}" '
         f'width="{width}" height="{height}" style="aspect-ratio: {width} / {height}">'
         f'<div class="dl-printed" role="status" style="min-height: {1.4 * lines:.1f}em">'
@@ -76,12 +77,12 @@ def _control(control: Control) -> str:
     elif control.kind == "radio":
         body = "".join(
             f'<label><input type="radio" name="dl-{name}" value="{i}"'
-            f"{' checked' * (i == control.opening)}>{label}</label>"
+            f"{' checked' if i == control.opening else ''}>{label}</label>"
             for i, label in enumerate(labels)
         )
     else:
         options = "".join(
-            f'<option value="{i}"{" selected" * (i == control.opening)}>{label}</option>'
+            f'<option value="{i}"{" selected" if i == control.opening else ""}>{label}</option>'
             for i, label in enumerate(labels)
         )
         body = f'<select aria-label="{title}">{options}</select>'

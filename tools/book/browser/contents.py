@@ -27,7 +27,7 @@ def front_matter(settings: Mapping[str, Any], book: Sequence[Printed]) -> str:
     """A document with the title, and with a link and a page number for every section."""
     title, author, year = (escape(str(settings[key])) for key in ("title", "author", "copyright"))
     contents = "".join(
-        f"<h3>{escape(part)}</h3>" * bool(part) + "".join(map(_entries, pages))
+        (f"<h3>{escape(part)}</h3>" if part else "") + "".join(map(_entries, pages))
         for part, pages in itertools.groupby(book, lambda printed: printed.page.part)
     )
     return (

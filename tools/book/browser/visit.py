@@ -115,7 +115,7 @@ def unfold(page: Page) -> None:
 def screenshot(file: Path, folder: Path, *, phone: bool, dark: bool) -> list[str]:
     """Photograph a page in slices, with its solutions unfolded. Return its problems."""
     folder.mkdir(parents=True, exist_ok=True)
-    prefix = file.stem + "-phone" * phone + "-dark" * dark
+    prefix = file.stem + ("-phone" if phone else "") + ("-dark" if dark else "")
     for old in folder.glob(f"{prefix}-[0-9][0-9].png"):
         old.unlink()
     with chromium() as browser, visit(browser, file.as_uri(), phone=phone, dark=dark) as opened:

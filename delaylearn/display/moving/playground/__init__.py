@@ -32,10 +32,10 @@ def playground(
 ) -> MovingFigure:
     """Try `DelayedOREPS` under any delay and any rate, and see every term of its regret.
 
-    The browser plays 3,000 episodes of the river with the dice of seeds 0 to 4. Under the same
-    delays its runs are those of `play`, until rounding parts them: at a large rate the learner
-    amplifies a change in the last digit. It draws the random patterns of delay itself. The
-    arguments are the settings on which the figure opens.
+    The browser plays 3,000 episodes of the river, with the random numbers of seeds 0 to 4. Under
+    the same delays its runs are those of `play`, until rounding errors build up: at a large rate
+    the learner amplifies a change in the last digit. The random patterns of delay use other random
+    numbers than `delay_pattern`. The arguments are the settings on which the figure opens.
 
     Args:
         delay: The mean delay, from 0 to 3,000.
@@ -55,7 +55,7 @@ def playground(
     if not _LEAST_RATE <= checks.as_number("eta", eta) <= _MOST_RATE:
         raise ValueError(f"eta is {eta}. Give a rate from {_LEAST_RATE:g} to {_MOST_RATE:g}.")
     data = experiment() | {
-        "opening": chosen | {"delay": int(delay), "eta": float(eta), "drawn": []},
+        "opening": chosen | {"delay": int(delay), "eta": float(eta), "drawn": [], "under": None},
         "choices": _CHOICES,
         "rates": (_LEAST_RATE, _MOST_RATE),
         # In a notebook the address belongs to Jupyter.
@@ -66,7 +66,7 @@ def playground(
 
 
 def experiment() -> dict[str, Any]:
-    """What stays the same under every setting: the river, its costs and the dice."""
+    """What stays the same under every setting: the river, its costs and the seeds."""
     river = instances.river()
     sequences = {
         "switching": instances.switching_costs([river.cost, river.other_cost], EPISODES, _PERIOD),
@@ -87,8 +87,8 @@ def experiment() -> dict[str, Any]:
             }
             for name, sequence in sequences.items()
         },
-        "dice": [_generator_state(seed) for seed in range(SEEDS)],
-        "delayDice": _generator_state(SEEDS),
+        "generators": [_generator_state(seed) for seed in range(SEEDS)],
+        "delayGenerator": _generator_state(SEEDS),
     }
 
 

@@ -14,25 +14,29 @@ const SHARES = {
 };
 
 /**
- * @param {{pattern: string, delay: number, drawn: number[]}} settings
- * @param {Float64Array} dice One uniform number for each episode.
+ * @param {{pattern: string, delay: number, drawn?: (number | null)[],
+ *   under?: {pattern: string, delay: number} | null}} settings
+ * @param {Float64Array} draws One uniform number for each episode.
+ * @returns {number[]}
  */
-export function delaysOf({ pattern, delay, drawn }, dice) {
-  const K = dice.length;
-  if (pattern === "drawn")
-    return Array.from(dice, (_, k) => drawn[Math.floor((k * STRETCHES) / K)]);
+export function delaysOf({ pattern, delay, drawn = [], under }, draws) {
+  const K = draws.length;
+  if (pattern === "drawn") {
+    const earlier = under ? delaysOf(under, draws) : [];
+    return Array.from(draws, (_, k) => drawn[Math.floor((k * STRETCHES) / K)] ?? earlier[k]);
+  }
   if (pattern === "batched") {
     const size = batchSize(K, delay);
-    return Array.from(dice, (_, k) => size - 1 - (k % size));
+    return Array.from(draws, (_, k) => size - 1 - (k % size));
   }
   if (pattern === "blackout") {
     const outlastsRun = delay > (K + 1) / 2;
     const exact = outlastsRun ? delay + (K - 1) / 2 : (Math.sqrt(1 + 8 * delay * K) - 1) / 2;
     const length = nearest(exact);
     const start = Math.floor(Math.max(K - length, 0) / 2);
-    return Array.from(dice, (_, k) => (k < start ? 0 : Math.max(start + length - k, 0)));
+    return Array.from(draws, (_, k) => (k < start ? 0 : Math.max(start + length - k, 0)));
   }
-  return scaledTo(delay, Array.from(dice, SHARES[pattern]));
+  return scaledTo(delay, Array.from(draws, SHARES[pattern]));
 }
 
 /**

@@ -1,13 +1,13 @@
 // Playing every seed under one setting, without holding up the page.
 
-import { uniforms } from "./dice.js";
+import { uniforms } from "./random.js";
 import { play } from "./oreps.js";
 import { bandOf } from "./results.js";
 
 /**
  * @typedef {{mdp: import("./projection.js").Mdp, episodes: number,
  *   adversaries: Record<string, import("./oreps.js").Adversary>,
- *   dice: import("./dice.js").GeneratorState[]}} Fixed
+ *   generators: import("./random.js").GeneratorState[]}} Fixed
  * @typedef {import("./settings.js").Settings} Settings
  */
 
@@ -25,7 +25,7 @@ export class Experiment {
   constructor(fixed) {
     this.fixed = fixed;
     /** @type {Float64Array[]} */
-    this.dice = [];
+    this.draws = [];
     /** @type {Map<string, import("./results.js").Band>} */
     this.undelayed = new Map();
   }
@@ -57,12 +57,12 @@ export class Experiment {
    * @param {number[]} delays
    */
   async playSeeds(settings, delays) {
-    const { mdp, episodes, adversaries, dice } = this.fixed;
+    const { mdp, episodes, adversaries, generators } = this.fixed;
     const runs = [];
-    for (const [seed, generator] of dice.entries()) {
+    for (const [seed, generator] of generators.entries()) {
       await breathe();
-      this.dice[seed] ??= uniforms(generator, 2 * mdp.shape[0] * episodes);
-      runs.push(play(mdp, adversaries[settings.costs], delays, settings, this.dice[seed]));
+      this.draws[seed] ??= uniforms(generator, 2 * mdp.shape[0] * episodes);
+      runs.push(play(mdp, adversaries[settings.costs], delays, settings, this.draws[seed]));
     }
     return runs;
   }

@@ -11,10 +11,10 @@ import { Occupancy } from "./projection.js";
  * @param {Adversary} adversary
  * @param {number[]} delays One for each episode.
  * @param {{eta: number, estimator: string}} learner
- * @param {Float64Array} dice Two uniform numbers for each step of each episode.
+ * @param {Float64Array} draws Two uniform numbers for each step of each episode.
  * @returns {Terms}
  */
-export function play(mdp, { tables, period, best }, delays, { eta, estimator }, dice) {
+export function play(mdp, { tables, period, best }, delays, { eta, estimator }, draws) {
   const [H, S, A] = mdp.shape;
   const K = delays.length;
   const [regret, bias1, bias2, drift, reg, penalty, stability] = Array.from(
@@ -37,9 +37,9 @@ export function play(mdp, { tables, period, best }, delays, { eta, estimator }, 
   for (let t = 0; t < K; t++) {
     for (let h = 0, state = mdp.start; h < H; h++) {
       const [i, first] = [t * H + h, (h * S + state) * A];
-      path[i] = first + draw(policy, first, A, dice[2 * i]);
+      path[i] = first + draw(policy, first, A, draws[2 * i]);
       then[i] = q[path[i]];
-      state = draw(transitions, path[i] * S, S, dice[2 * i + 1]);
+      state = draw(transitions, path[i] * S, S, draws[2 * i + 1]);
     }
     const cost = costOf(t);
     for (let pair = 0; pair < q.length; pair++) {
@@ -71,17 +71,17 @@ export function play(mdp, { tables, period, best }, delays, { eta, estimator }, 
 }
 
 /**
- * The outcome on which a uniform `coin` falls, among `count` probabilities from `first` on.
+ * The outcome on which a uniform `uniform` falls, among `count` probabilities from `first` on.
  * @param {Float64Array} probabilities
  * @param {number} first
  * @param {number} count
- * @param {number} coin
+ * @param {number} uniform
  */
-function draw(probabilities, first, count, coin) {
+function draw(probabilities, first, count, uniform) {
   let outcome = 0;
-  for (let candidate = 0; candidate < count && coin >= 0; candidate++) {
+  for (let candidate = 0; candidate < count && uniform >= 0; candidate++) {
     if (probabilities[first + candidate] > 0) outcome = candidate;
-    coin -= probabilities[first + candidate];
+    uniform -= probabilities[first + candidate];
   }
   return outcome;
 }

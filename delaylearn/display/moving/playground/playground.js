@@ -3,17 +3,21 @@
 import { html } from "../dom.js";
 import { sum, whole } from "../numbers.js";
 import { Controls } from "./controls.js";
-import { delaysOf, scaledBelow, STRETCHES } from "./delays.js";
-import { uniforms } from "./dice.js";
+import { delaysOf } from "./delays.js";
+import { drawingOf, meanOf, scaled } from "./drawing.js";
 import { Experiment } from "./experiment.js";
+import { layOut } from "./layout.js";
+import { uniforms } from "./random.js";
 import { Results } from "./results.js";
-import { addressOf, parse } from "./settings.js";
-import { heightsOf, Sketch } from "./sketch.js";
+import { addressOf, parse, parseDrawing } from "./settings.js";
+import { Share } from "./share.js";
+import { Sketch } from "./sketch.js";
 
 /**
  * @typedef {import("./settings.js").Settings} Settings
+ * @typedef {import("./drawing.js").Drawing} Drawing
  * @typedef {import("./experiment.js").Fixed & import("./settings.js").Limits & {opening: Settings,
- *   delayDice: import("./dice.js").GeneratorState, ownsAddress: boolean}} Data
+ *   delayGenerator: import("./random.js").GeneratorState, ownsAddress: boolean}} Data
  */
 
 const FAILURE_PROBABILITY = 0.05;
@@ -29,7 +33,28 @@ function theoremsRate({ mdp, episodes }, totalDelay) {
   return Math.sqrt(Math.log((H * S * A) / FAILURE_PROBABILITY) / size).toPrecision(2);
 }
 
-class Playground {
+/**
+ * The episodes after which the costs change.
+ * @param {Data} data
+ * @param {Settings} settings
+ */
+function flipsOf({ adversaries, episodes }, { costs }) {
+  const { tables, period } = adversaries[costs];
+  const length = tables.length > 1 ? Math.ceil(episodes / period) - 1 : 0;
+  return Array.from({ length }, (_, i) => (i + 1) * period);
+}
+
+/**
+ * @param {string} name
+ * @param {() => void} press
+ */
+function button(name, press) {
+  const element = html("button", { type: "button", class: "dl-screen" }, name);
+  element.addEventListener("click", press);
+  return element;
+}
+
+export class Playground {
   /**
    * @param {HTMLElement} root
    * @param {Data} data
@@ -39,74 +64,63 @@ class Playground {
     this.root = root;
     this.data = data;
     this.settings = data.opening;
-    this.dice = uniforms(data.delayDice, data.episodes);
-    this.delays = delaysOf(this.settings, this.dice);
-    /** @type {Record<string, import("./results.js").Band> | null} */
-    this.bands = null;
+    this.beforeTyping = data.opening;
+    /** @type {Settings[]} The settings before each stroke of the drawing. */
+    this.beforeStrokes = [];
+    this.draws = uniforms(data.delayGenerator, data.episodes);
+    this.delays = delaysOf(this.settings, this.draws);
     this.busy = false;
     /** The drawing that a typed delay scales. Scaling the last result would wear it away. */
-    this.shape = heightsOf(this.delays);
+    this.shape = drawingOf(this.settings);
     this.experiment = new Experiment(data);
     this.results = new Results();
-    this.controls = new Controls(data.choices, (name, typed) => this.change(name, typed));
-    this.sketch = new Sketch((heights) => {
-      this.draw(heights);
-      this.refresh();
-    });
-    this.total = html("span", { class: "dl-quiet" });
+    this.controls = new Controls(data.choices, (...change) => this.change(...change));
+    this.sketch = new Sketch((...stroke) => this.stroke(...stroke));
+    this.share = new Share();
+    this.total = html("span");
     this.failure = html("div", { class: "dl-error", role: "alert" });
-    this.link = html("a", {}, "Link to this experiment");
-    this.layOut();
+    this.undo = button("Undo", () => this.undoStroke());
+    this.tune = button("Tune η to the delay", () => {
+      this.controls.show("eta", theoremsRate(data, sum(this.delays)));
+      this.change("eta", this.controls.fields.eta.value, false);
+    });
+    this.reset = button("Reset", () => {
+      this.beforeStrokes = [];
+      this.restore(data.opening);
+    });
+    root.replaceChildren(layOut(this));
     this.showSettings();
-    if (data.ownsAddress) this.readAddress();
+    if (data.ownsAddress) {
+      root.id = "dl-playground";
+      this.readAddress();
+      // Back and Forward within the page bring an older address. The experiment stays.
+      addEventListener("popstate", () => this.writeAddress());
+    }
+    /** Until the reader changes something, the address stays as it was given. */
+    this.given = { settings: this.settings, search: location.search };
     this.refresh();
-  }
-
-  layOut() {
-    const { root, data, controls } = this;
-    const tune = html("button", { type: "button" }, "Tune η to the delay");
-    tune.addEventListener("click", () => {
-      controls.show("eta", theoremsRate(data, sum(this.delays)));
-      this.change("eta", controls.fields.eta.value);
-    });
-    const reset = html("button", { type: "button" }, "Reset");
-    reset.addEventListener("click", () => {
-      this.settings = data.opening;
-      this.showSettings();
-      this.refresh();
-    });
-    controls.menus.append(html("div", { class: "dl-buttons dl-screen" }, tune, reset));
-    const hint = html("span", { class: "dl-quiet dl-screen" }, " Drag to draw your own.");
-    const title = html("span", {}, html("span", { class: "dl-title" }, "The delays"), hint);
-    const heading = html("div", { class: "dl-ends" }, title, this.total);
-    const note = `Regret = drift + Bias₁ + Bias₂ + Reg. Mean ± s.d. of ${data.dice.length} seeds.`;
-    const link = data.ownsAddress && html("span", { class: "dl-screen" }, this.link);
-    if (data.ownsAddress) root.id = "dl-playground";
-    root.replaceChildren(
-      html(
-        "div",
-        { class: "dl-settings" },
-        controls.numbers,
-        html("div", {}, heading, this.sketch.element),
-        controls.menus,
-      ),
-      this.failure,
-      this.results.element,
-      html("div", { class: "dl-ends dl-note" }, html("span", { class: "dl-quiet" }, note), link),
-    );
   }
 
   showSettings() {
     for (const [name, value] of Object.entries(this.settings)) {
-      if (!Array.isArray(value)) this.controls.show(name, value);
+      if (typeof value !== "object") this.controls.show(name, value);
     }
+  }
+
+  /** @param {Settings} settings */
+  restore(settings) {
+    this.settings = { ...settings };
+    this.shape = drawingOf(settings);
+    this.showSettings();
+    this.refresh();
   }
 
   readAddress() {
     const given = new URLSearchParams(location.search);
     if (given.get("pattern") === "drawn") {
       given.delete("pattern");
-      if (this.accept("drawn", given.get("drawn") ?? "")) given.delete("delay");
+      const read = () => this.draw(parseDrawing(given, this.data));
+      if (this.attempt("pattern", read)) given.delete("delay");
     }
     for (const [name, field] of Object.entries(this.controls.fields)) {
       const typed = given.get(name);
@@ -116,65 +130,108 @@ class Playground {
     }
   }
 
-  /**
-   * @param {string} name
-   * @param {string} typed
-   */
-  change(name, typed) {
-    if (this.accept(name, typed)) this.refresh();
+  writeAddress() {
+    const untouched = this.settings === this.given.settings;
+    if (!this.data.ownsAddress || (untouched && location.search === this.given.search)) return;
+    try {
+      history.replaceState(history.state, "", addressOf(this.settings));
+    } catch {
+      // Safari refuses more than a few changes a second. The link below the charts stays right.
+    }
   }
 
   /**
-   * Take one setting, or say beside its field why not.
    * @param {string} name
    * @param {string} typed
+   * @param {boolean} goesOn Whether this is one more key of a number that is being typed.
    */
-  accept(name, typed) {
-    const field = name === "drawn" ? "pattern" : name;
-    try {
+  change(name, typed, goesOn) {
+    if (!goesOn) this.beforeTyping = this.settings;
+    // On the way to 5000, the reader types 500 without meaning it.
+    if (!this.accept(name, typed, this.beforeTyping)) this.settings = this.beforeTyping;
+    this.refresh();
+  }
+
+  /**
+   * Take one setting.
+   * @param {string} name
+   * @param {string} typed
+   * @param {Settings} otherwise The settings that will be shown if this one is refused.
+   */
+  accept(name, typed, otherwise = this.settings) {
+    const take = () => {
       const value = parse(name, typed, this.data);
-      if (Array.isArray(value)) this.draw(value);
-      else if (value === "drawn") this.draw(heightsOf(delaysOf(this.settings, this.dice)));
+      if (value === "drawn") this.draw(drawingOf(this.settings));
       else this.settings = { ...this.settings, [name]: value };
+      if (name === "delay" && this.settings.pattern === "drawn") {
+        Object.assign(this.settings, scaled(this.shape, this.settings.delay, this.draws));
+      }
+    };
+    return this.attempt(name, take, otherwise);
+  }
+
+  /**
+   * Run `take`. If it refuses, say beside the field why, and what the charts show instead.
+   * @param {string} field
+   * @param {() => void} take
+   * @param {Record<string, unknown>} otherwise
+   */
+  attempt(field, take, otherwise = this.settings) {
+    try {
+      take();
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
-      this.controls.complain(field, error.message);
+      this.controls.complain(field, `${error.message} The charts show ${otherwise[field]}.`);
       return false;
-    }
-    if (name === "delay") {
-      this.settings.drawn = scaledBelow(this.data.episodes, this.settings.delay, this.shape);
     }
     this.controls.complain(field, "");
     return true;
   }
 
-  /** @param {number[]} drawn */
-  draw(drawn) {
-    const delay = Math.round(sum(drawn) / STRETCHES);
-    this.settings = { ...this.settings, pattern: "drawn", drawn, delay };
-    this.shape = drawn;
+  /** @param {Drawing} drawing */
+  draw(drawing) {
+    const delay = Math.min(Math.round(meanOf(drawing, this.draws)), this.data.episodes);
+    this.settings = { ...this.settings, ...drawing, pattern: "drawn", delay };
+    this.shape = drawing;
     this.controls.show("pattern", "drawn");
     this.controls.show("delay", delay);
   }
 
+  /**
+   * @param {Map<number, number>} heights
+   * @param {boolean} isNew
+   */
+  stroke(heights, isNew) {
+    if (isNew) this.beforeStrokes.push(this.settings);
+    const { drawn, under } = drawingOf(this.settings);
+    this.draw({ drawn: drawn.map((height, stretch) => heights.get(stretch) ?? height), under });
+    this.refresh();
+  }
+
+  undoStroke() {
+    const { pattern, delay, drawn, under } = this.beforeStrokes.pop() ?? this.settings;
+    this.restore({ ...this.settings, pattern, delay, drawn, under });
+  }
+
   /** Follow the settings. A run under way is finished first, so a moving slider gets pictures. */
   async refresh() {
-    this.delays = delaysOf(this.settings, this.dice);
+    this.delays = delaysOf(this.settings, this.draws);
     this.controls.moveSliders(this.settings);
-    this.sketch.show(this.delays);
-    this.total.textContent = `D = ${whole(sum(this.delays))}`;
-    this.link.href = Object.assign(addressOf(this.settings), { hash: this.root.id }).href;
+    this.sketch.show(this.delays, flipsOf(this.data, this.settings));
+    this.undo.disabled = !this.beforeStrokes.length;
+    this.total.textContent = `Total delay D = ${whole(sum(this.delays))}`;
+    this.share.show(Object.assign(addressOf(this.settings), { hash: this.root.id }).href);
     if (this.busy) return;
     this.busy = true;
     this.root.ariaBusy = "true";
-    const first = this.settings;
     for (let played = null; played !== this.settings;) {
       played = this.settings;
+      this.writeAddress();
       try {
         for await (const bands of this.experiment.measure(played, this.delays)) {
-          this.bands = bands;
           this.failure.textContent = "";
-          this.results.show(bands);
+          this.results.show(bands, flipsOf(this.data, played));
+          this.results.explain(played);
           if (played !== this.settings) break;
         }
       } catch (error) {
@@ -183,22 +240,7 @@ class Playground {
     }
     this.busy = false;
     this.root.ariaBusy = "false";
-    const changed = this.root.dataset.ready || this.settings !== first;
-    if (this.data.ownsAddress && changed) this.writeAddress();
     this.root.dataset.ready = "true";
-  }
-
-  writeAddress() {
-    try {
-      history.replaceState(history.state, "", addressOf(this.settings));
-    } catch {
-      // Safari refuses more than a few changes a second. The link below the charts stays right.
-    }
-  }
-
-  redraw() {
-    this.sketch.show(this.delays);
-    if (this.bands) this.results.show(this.bands);
   }
 }
 
@@ -207,6 +249,9 @@ class Playground {
  * @param {Data} data
  */
 export function mount(root, data) {
-  const playground = new Playground(root, data);
-  return () => playground.redraw();
+  const { sketch, results } = new Playground(root, data);
+  return () => {
+    sketch.redraw();
+    results.redraw();
+  };
 }

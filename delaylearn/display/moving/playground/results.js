@@ -15,29 +15,35 @@ const CHARTS = [
     title: "Regret",
     range: [-400, 1600],
     terms: [
-      ["regret", "Regret", "paid beyond the best fixed plan"],
-      ["undelayed", "With no delay", "at the same rate"],
+      ["regret", "Regret", "cost above the best fixed policy"],
+      ["undelayed", "With no delay", "at the same learning rate"],
     ],
   },
   {
     title: "Terms to keep small",
     range: [-50, 800],
     terms: [
-      ["drift", "Drift", "acting on old news"],
-      ["stability", "Stability", "jolts when news arrives"],
-      ["penalty", "Penalty", "learning slowly"],
+      ["drift", "Drift", "the price of acting on old reports"],
+      ["stability", "Stability", "the price of large updates"],
+      ["penalty", "Penalty", "the price of learning slowly"],
     ],
   },
   {
     title: "The other terms",
     range: [-800, 800],
     terms: [
-      ["bias1", "Bias₁", "underrating its own costs"],
-      ["bias2", "Bias₂", "overrating the best plan's"],
+      ["bias1", "Bias₁", "estimates too low for the learner"],
+      ["bias2", "Bias₂", "estimates too high for the best policy"],
       ["reg", "Reg", "at most penalty + stability / 2"],
     ],
   },
 ];
+const WORST_TIMING = 250;
+const WHY_REGRET_FALLS =
+  "Why can a longer delay give less regret? These costs repeat every 1,000 episodes. With a delay " +
+  "near 250, the learner favours one end of the river most just when that end is costly. With a " +
+  "delay of 500 to 750, that end is turning cheap again by then, so the old reports are right by " +
+  "luck. Fixed costs give no such luck: compare delays of 50 and 500 there.";
 
 /**
  * The mean and the standard deviation of one term, at evenly spaced episodes.
@@ -88,10 +94,22 @@ export class Results {
       return html("div", {}, html("div", { class: "dl-title" }, title), this.plots[i], rows);
     });
     this.element = html("div", { class: "dl-charts" }, charts);
+    this.explanation = html("div", { class: "dl-why", hidden: true }, WHY_REGRET_FALLS);
+    this.redraw = () => {};
   }
 
-  /** @param {Record<string, Band>} bands */
-  show(bands) {
+  /** @param {import("./settings.js").Settings} settings */
+  explain({ costs, pattern, delay }) {
+    const applies = costs === "switching" && pattern === "constant" && delay > WORST_TIMING;
+    this.explanation.hidden = !applies;
+  }
+
+  /**
+   * @param {Record<string, Band>} bands
+   * @param {number[]} flips
+   */
+  show(bands, flips) {
+    this.redraw = () => this.show(bands, flips);
     const widths = this.plots.map((plot) => plot.clientWidth || 240);
     CHARTS.forEach(({ title, range, terms }, i) => {
       const names = terms.map(([name]) => name).filter((name) => name in bands);
@@ -100,7 +118,14 @@ export class Results {
       while (high < Math.max(...means)) high *= 2;
       while (low > Math.min(...means)) low *= 2;
       const { episode: episodes } = bands.regret[POINTS];
-      const { x, y, marks } = axes({ width: widths[i], height: HEIGHT, episodes, low, high });
+      const { x, y, marks } = axes({
+        width: widths[i],
+        height: HEIGHT,
+        episodes,
+        low,
+        high,
+        flips,
+      });
       const curves = names.map((name) => {
         /** @param {number} side */
         const edge = (side) =>

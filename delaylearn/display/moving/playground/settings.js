@@ -5,7 +5,8 @@ import { STRETCHES } from "./delays.js";
 
 /**
  * @typedef {{delay: number, eta: number, pattern: string, estimator: string, costs: string,
- *   drawn: number[]}} Settings
+ *   drawn: (number | null)[], under: {pattern: string, delay: number} | null}} Settings
+ *   A stretch of `drawn` that is null has the delays of `under`.
  * @typedef {{episodes: number, rates: number[], choices: Record<string, string[]>}} Limits
  */
 
@@ -30,13 +31,24 @@ export function parse(name, typed, { episodes, rates: [least, most], choices }) 
     if (number >= least && number <= most) return number;
     throw new RangeError(`Give a number from ${least} to ${most}.`);
   }
-  if (name === "drawn") {
-    const heights = /^\d+(-\d+)*$/.test(plain) ? plain.split("-").map(Number) : [];
-    if (heights.length === STRETCHES && Math.max(...heights) <= episodes) return heights;
-    throw new RangeError("The link's drawing of the delays is damaged. Draw them again.");
-  }
   if (choices[name].includes(plain)) return plain;
   throw new RangeError(`The link asks for an unknown choice. Choose ${choices[name].join(", ")}.`);
+}
+
+/**
+ * The drawing in an address. Throws a RangeError if it is damaged.
+ * @param {URLSearchParams} given
+ * @param {Limits} limits
+ */
+export function parseDrawing(given, { episodes, choices }) {
+  const delayOf = (text = "") => (/^\d+$/.test(text) && +text <= episodes ? +text : NaN);
+  const [pattern, delay] = (given.get("under") ?? "").split(".");
+  const isPattern = pattern !== "drawn" && choices.pattern.includes(pattern);
+  const under = isPattern && delayOf(delay) >= 0 ? { pattern, delay: delayOf(delay) } : null;
+  const parts = (given.get("drawn") ?? "").split("-");
+  const drawn = parts.map((part) => (under && part === "x" ? null : delayOf(part)));
+  if (drawn.length === STRETCHES && !drawn.includes(NaN)) return { drawn, under };
+  throw new RangeError("The link's drawing of the delays is damaged. Draw them again.");
 }
 
 /**
@@ -44,10 +56,13 @@ export function parse(name, typed, { episodes, rates: [least, most], choices }) 
  * if the page's own opening settings change.
  * @param {Settings} settings
  */
-export function addressOf({ drawn, ...plain }) {
+export function addressOf({ drawn, under, ...plain }) {
   const address = new URL(location.href);
   for (const [name, value] of Object.entries(plain)) address.searchParams.set(name, String(value));
-  if (plain.pattern === "drawn") address.searchParams.set("drawn", drawn.join("-"));
-  else address.searchParams.delete("drawn");
+  for (const name of ["under", "drawn"]) address.searchParams.delete(name);
+  if (plain.pattern === "drawn") {
+    if (under) address.searchParams.set("under", `${under.pattern}.${under.delay}`);
+    address.searchParams.set("drawn", drawn.map((height) => height ?? "x").join("-"));
+  }
   return address;
 }

@@ -1,4 +1,4 @@
-// NumPy's default generator (O'Neill's PCG64), so that the page throws the package's dice.
+// NumPy's default generator (O'Neill's PCG64), so that the page has the package's random numbers.
 
 /** @typedef {{state: string, inc: string}} GeneratorState */
 
