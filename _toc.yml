@@ -3,6 +3,7 @@ root: book/index
 parts:
   - caption: Start here
     chapters:
+      - file: book/paper
       - file: book/workbench
   - caption: Foundations
     numbered: true
