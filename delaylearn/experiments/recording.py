@@ -43,7 +43,7 @@ class EstimateLog:
     def finish(self) -> Noted | None:
         """All that was noted. The log lets go of it, since the learner outlives the run."""
         noted, self._noted, self._is_open = self._noted, None, False
-        return noted and Noted(read_only(noted.estimates), read_only(noted.used))
+        return None if noted is None else Noted(read_only(noted.estimates), read_only(noted.used))
 
 
 class Recording:

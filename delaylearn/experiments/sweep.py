@@ -81,9 +81,9 @@ def sweep(
             keys.append(key)
             yield len(keys) - 1, learner, problem, key[2], points, measure
 
-    total = result.finished.size
+    total, n_workers = result.finished.size, None if n_jobs is None else int(n_jobs)
     try:
-        with contextlib.closing(outcomes_of(arguments(), n_jobs and int(n_jobs))) as outcomes:
+        with contextlib.closing(outcomes_of(arguments(), n_workers)) as outcomes:
             shown = with_progress(outcomes, total=total, unit="run", label="sweep", show=progress)
             for number, outcome in shown:
                 if isinstance(outcome, Failure):

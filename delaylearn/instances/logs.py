@@ -117,7 +117,7 @@ class _Log:
         for row in range(len(self._labels)):
             for column in self._columns:
                 stamp = self._stamp(column, row, dayfirst)
-                values[column].append(stamp and stamp.value)
+                values[column].append(stamp.value if stamp else None)
                 if stamp:
                     kinds.setdefault(stamp.kind, (column, row))
             if len(kinds) > 1:

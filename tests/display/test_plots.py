@@ -1,3 +1,5 @@
+import dataclasses
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -196,3 +198,19 @@ def test_a_sweep_is_drawn_by_learner_or_by_problem(runs):
     assert list(lines(plots.regret(result.select(["fast"])))) == ["a", "b"]
     with pytest.raises(ValueError, match=r"select\(problems=\['a'\]\)"):
         plots.regret(result)
+
+
+@pytest.mark.parametrize(
+    ("labels", "shown"),
+    [
+        ({"action_names": np.array(list("abcd")), "grid": None}, list("abcd")),
+        ({"action_names": [[0], 1, "$x^$", "$x$"], "grid": ("",)}, ["[0]", "1", r"\$x^\$", "$x$"]),
+        ({"action_names": [[0], [1], [2], [3]], "grid": (b"SS", b".G")}, ["S", "S", "G"]),
+        ({"grid": [["$x^$", 7]]}, [r"\$x^\$", "7"]),
+    ],
+)
+def test_any_task_that_can_be_built_can_be_drawn(labels, shown):
+    task = dataclasses.replace(dl.instances.gridworld(2, 2), **labels)
+    ax = plots.occupancy(dl.occupancy(np.full(task.mdp.shape, 0.25), task.mdp), task)
+    ax.figure.canvas.draw()
+    assert [text.get_text() for text in (ax.get_legend() or ax).texts] == shown

@@ -1,11 +1,14 @@
 """An occupancy measure, drawn on the MDP's layered graph or on its grid."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import PowerNorm
 from matplotlib.lines import Line2D
+from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
@@ -40,8 +43,11 @@ def occupancy(
     """
     mdp = task.mdp if isinstance(task, Task) else task
     checks.check_type("task", mdp, MDP, "Pass a Task or an MDP, such as problem.mdp.")
-    grid, names = (task.grid, task.action_names) if isinstance(task, Task) else (None, None)
-    names = names or tuple(f"action {a}" for a in range(mdp.n_actions))
+    grid, names = None, tuple(f"action {a}" for a in range(mdp.n_actions))
+    if isinstance(task, Task) and task.action_names is not None:
+        names = tuple(map(_label, task.action_names))
+    if isinstance(task, Task) and task.grid is not None and len(task.grid[0]) > 0:
+        grid = [list(map(_label, _decoded(row))) for row in task.grid]
     if layout is not None:
         checks.check_choice("layout", layout, ("graph", "grid"))
     if layout == "grid" and grid is None:
@@ -56,6 +62,21 @@ def occupancy(
         if is_new:  # Around square cells the plain layout pushes the scale's label off the figure.
             ax.figure.figure.set_layout_engine("compressed")
     return ax
+
+
+def _decoded(value: Any) -> Any:
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+def _label(value: Any) -> str:
+    """`value` as text that Matplotlib can draw. A broken formula is shown as it was typed."""
+    text = str(_decoded(value))
+    if text.count("$") > 1:
+        try:
+            MathTextParser("path").parse(text)
+        except ValueError:
+            return text.replace("$", r"\$")
+    return text
 
 
 def _checked(q: ArrayLike, mdp: MDP) -> Floats:
@@ -115,8 +136,8 @@ def _draw_graph(ax: Axes, q: Floats, mdp: MDP, names: tuple[str, ...]) -> None:
         ax.legend(keys, names, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 
-def _draw_grid(ax: Axes, pairs: Floats, grid: tuple[str, ...], names: tuple[str, ...]) -> None:
-    marks = np.array([list(row) for row in grid])
+def _draw_grid(ax: Axes, pairs: Floats, grid: list[list[str]], names: tuple[str, ...]) -> None:
+    marks = np.array(grid)
     pairs = pairs[: marks.size].reshape(*marks.shape, -1)
     visits = pairs.sum(axis=2)
     # The square root keeps a path visible beside the cell in which episodes pile up.
