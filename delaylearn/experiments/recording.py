@@ -85,4 +85,4 @@ class Recording:
 
 def _notes_estimates(learner: Learner) -> bool:
     has_own_estimator = callable(getattr(learner, "estimator", None))
-    return has_own_estimator or getattr(learner, "decomposition", None) == "estimates"
+    return has_own_estimator or getattr(learner, "decomposition", None) in ("estimates", "barrier")

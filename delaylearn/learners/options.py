@@ -72,7 +72,8 @@ class Options:
             setattr(Options, name, _OtherLearnersOption(name))
         for name, guard in (("start", _guarded_start), ("update", _guarded_update)):
             if method := vars(cls).get(name):
-                guarded = functools.wraps(method)(guard(method))
+                guarded: Any = functools.wraps(method)(guard(method))
+                # Tracebacks, and the course's check of whose code ran, go by this name.
                 guarded.__code__ = guarded.__code__.replace(co_qualname=method.__qualname__)
                 setattr(cls, name, guarded)
 

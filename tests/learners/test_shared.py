@@ -27,6 +27,7 @@ LEARNERS = {
 }
 each_learner_with_rates = pytest.mark.parametrize("name", list(LEARNERS))
 LEARNERS |= {
+    "Barrier": lambda **rates: dl.BarrierFTRL(**{"eta": 0.1, "barrier": 0.5} | rates),
     "Adaptive": lambda **_: dl.AdaptiveOREPS(),
     "Skipping(Adaptive)": lambda **_: dl.Skipping(dl.AdaptiveOREPS()),
 }
