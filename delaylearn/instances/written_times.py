@@ -32,7 +32,7 @@ _DATES = [
         rf"{_MONTH}[ /-]?{_DAY}(?:, ?|[ /-]){_YEAR}",  # January 30th, 2025
         rf"{_YEAR}([-/.: ]) ?(?P<month>\d\d?)\2 ?(?P<day>\d\d?)",  # 2025-01-30
         rf"^{_YEAR}(?P<month>\d\d)(?P<day>\d\d)",  # 20250130
-        rf"^{_YEAR}-?W(?P<week>\d\d)-?(?P<day>\d)",  # 2025-W05-4
+        rf"^{_YEAR}-?W(?P<week>\d\d)(?:-?(?P<day>\d))?",  # 2025-W05-4, or its Monday
         r"(?P<first>\d\d?)([-/. ]) ?(?P<second>\d\d?)\2 ?(?P<year>\d{4}|\d\d(?!:))",  # 30/01/2025
     )
 ]
@@ -91,6 +91,8 @@ def read_time(text: str, dayfirst: bool | None) -> Written:
     if weekday and not _WEEKDAYS.split()[day.weekday()].startswith(weekday[1][:3].lower()):
         raise ValueError(f"names another weekday than that of {day}. Check the date, and dayfirst.")
     before, after = text[: found.start()], text[found.end() :].rstrip(",")
+    if re.fullmatch(r"T\d\d-\d\d", after):
+        raise ValueError(f"may end in minutes or in an offset from UTC. {_ADVICE}")
     if before and after:
         raise ValueError(f"cannot be read as a time. {_ADVICE}")
     if before:
@@ -119,7 +121,7 @@ def _day(found: re.Match[str], dayfirst: bool | None) -> date:
     year = datetime.strptime(parts["year"], "%y").year if is_short else int(parts["year"])
     try:
         if "week" in parts:
-            return date.fromisocalendar(year, int(parts["week"]), int(parts["day"]))
+            return date.fromisocalendar(year, int(parts["week"]), int(parts["day"] or 1))
         return date(year, _month(parts["month"]), int(parts["day"]))
     except ValueError:
         raise ValueError(f"is no date{order}. {_ADVICE}") from None

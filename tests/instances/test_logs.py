@@ -193,3 +193,10 @@ def test_milliseconds_beside_seconds_warn(rows):
     reported[rows] *= 1000
     with pytest.warns(RuntimeWarning, match=f"row {rows.start or 0}, reported.*milliseconds"):
         delays_from_times(started, reported)
+
+
+def test_a_week_stands_for_its_monday_and_a_doubtful_hyphen_is_refused():
+    sent, received = ["2025-W05", "2025-01-28"], ["2025-01-28 01:00", "2025-01-28 02:00"]
+    assert delays_from_times(sent, received).tolist() == [1, 0]
+    with pytest.raises(ValueError, match="minutes or in an offset"):
+        delays_from_times(["20250130T15-05"], ["20250130T16:00"])

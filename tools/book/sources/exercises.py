@@ -60,7 +60,8 @@ class Choice:
 
 def coding_exercises(parsed: ParsedPage) -> dict[str, CodingExercise]:
     """The page's coding exercises, by label."""
-    blocks, answers, solving = [], {}, ""
+    answers: dict[str, str] = {}
+    blocks, solving = [], ""
     for cell, in_cell in parsed.cells:
         if cell.cell_type == "code" and solving:
             answers.setdefault(solving, cell.source)
