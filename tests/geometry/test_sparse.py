@@ -247,3 +247,21 @@ def test_a_ladder_whose_top_is_too_faint_for_the_sparse_solver_matches_cvxpy():
     mdp, weights = dl.MDP(p, horizon=40), np.ones((40, 40, 2))
     expected = dl.project(weights, mdp, solver="cvxpy")
     np.testing.assert_allclose(dl.project(weights, mdp), expected, atol=1e-4)
+
+
+def gamblers_ruin(horizon):
+    p = np.zeros((100, 2, 100))
+    for s, a in np.ndindex(100, 2):
+        stake = min(a + 1, s, 99 - s)
+        p[s, a, s + stake] += 0.4
+        p[s, a, s - stake] += 0.6
+    return dl.MDP(p, 50, horizon=horizon)
+
+
+@pytest.mark.parametrize("spread", [0, 1])
+def test_a_search_that_crawls_soon_gives_way_to_a_fallback(factorisations, spread):
+    mdp = gamblers_ruin(100)
+    log_w = spread * np.random.default_rng(0).normal(size=mdp.shape)
+    found = projection.project_logs(log_w, mdp)
+    assert len(factorisations) < 30  # A search that runs to its limit takes 60 alone.
+    assert_optimal(found, log_w, mdp, 1e-6)

@@ -12,6 +12,8 @@ from delaylearn.geometry.sparse.network import Network
 from delaylearn.model.arrays import Floats
 
 _MAX_FACTORISATIONS = 60
+# A fallback is quicker than a search whose last few steps have left this share of the imbalance.
+_PATIENCE, _HEADWAY = 6, 0.8
 # Good factors solve a problem in about 8 steps, and new ones cost as much as about 50. Work is
 # counted and never timed, so that a seed gives one run.
 _USUAL_STEPS, _STEPS_PER_FACTORISATION = 8, 50
@@ -50,21 +52,22 @@ def solve_sparse(
         imbalance, steps = broyden(network, log_w, barrier, v, kept.factors, flows, TOLERANCE)
         kept.extra_steps += max(steps - _USUAL_STEPS, 0)
 
-    factorisations = 0
+    history: list[float] = []  # The imbalance before each factorisation.
     while not imbalance <= TOLERANCE:
         kept.factors, kept.extra_steps = None, 0
-        if factorisations == _MAX_FACTORISATIONS or not imbalance < np.inf:
+        is_crawling = len(history) >= _PATIENCE and imbalance > _HEADWAY * history[-_PATIENCE]
+        if is_crawling or len(history) == _MAX_FACTORISATIONS or not imbalance < np.inf:
             return STALLED
+        history.append(imbalance)
         if (newton := factorise(jacobian(network, barrier, flows), flows.gap)) is None:
             return STALLED
         direction, kept.factors = newton
         v = _backtrack(network, log_w, barrier, v, direction, flows, imbalance)
         imbalance, _ = broyden(network, log_w, barrier, v, kept.factors, flows, TOLERANCE)
-        factorisations += 1
 
     potential.put(network.nodes, unit * v)
     leak = write_out(network, flows, results)
-    return 1 + factorisations if leak <= MAX_LEAK else STALLED
+    return 1 + len(history) if leak <= MAX_LEAK else STALLED
 
 
 def _in_natural_units(
