@@ -6,7 +6,10 @@ import platform
 from importlib.metadata import version
 
 from benchmarks import (
+    barrier,
+    dapo,
     episodes,
+    page_python,
     pages,
     playground,
     projection,
@@ -22,11 +25,14 @@ TABLES = {
     "projection": projection,
     "tables": tables,
     "episodes": episodes,
+    "barrier": barrier,
+    "dapo": dapo,
     "workers": workers,
     "starting": starting,
     "scaling": scaling,
     "playground": playground,
     "pages": pages,
+    "page-python": page_python,
     "regret": regret,
 }
 

@@ -33,4 +33,6 @@ def _row(learner: dl.Learner, name: str, problem: dl.Problem) -> tuple[object, .
     if hasattr(learner, "decomposition"):
         jobs.append(partial(dl.decompose, play()))
     times = [duration(seconds / problem.n_episodes) for seconds in median_seconds(*jobs, rounds=3)]
-    return f"`{type(learner).__name__}`", f"{name} {problem.mdp.shape}", *[*times, ""][:3]
+    if len(times) == 2:
+        times.append("")  # There is nothing to decompose.
+    return f"`{type(learner).__name__}`", f"{name} {problem.mdp.shape}", *times

@@ -44,7 +44,8 @@ def decompose(run: Run) -> Terms:
     terms.parts = tuple(parts)
     names = _HEDGE_TERMS if family == "hedge" else _OTHER_TERMS
     terms.omitted = {name: doubt for name in names if name not in terms}
-    if terms.omitted and (family != "estimates" or estimate is None):
+    is_as_declared = family == "estimates" and estimate is not None
+    if terms.omitted and not is_as_declared:
         warnings.warn(f"decompose leaves out {', '.join(terms.omitted)}. {doubt}", stacklevel=2)
     return terms
 

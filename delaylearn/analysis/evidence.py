@@ -66,7 +66,9 @@ def evidence(run: Run) -> Evidence:
     if family in ALWAYS_NOTED:
         if run.noted is None and (used < episodes).any():
             return Evidence(None, used, f"{who} noted no estimates. {_NOTE_THEM}")
-        noted = run.noted or Noted(np.zeros(run.problem.cost_sequence.shape), used)
+        noted = run.noted
+        if noted is None:
+            noted = Noted(np.zeros(run.problem.cost_sequence.shape), used)
         if family == "estimates":
             return Evidence(*noted, f"{who} declares no update rule that has a proof.")
         doubt = f"The steps of {who} are not known to be those of BarrierFTRL."

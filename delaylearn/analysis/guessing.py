@@ -142,8 +142,8 @@ def _advantages(
         policy, pushed = _normalised(np.where(is_live, after, -np.inf)), eta * loss[rows]
         size = 1 + sum(np.abs(x).reshape(len(x), -1).max(axis=1) for x in (new, moved, pushed))
         yield (
-            is_live * _advantage(moved, policy, transitions),
-            is_live * _advantage(pushed, policy, transitions),
+            np.where(is_live, _advantage(moved, policy, transitions), 0.0),
+            np.where(is_live, _advantage(pushed, policy, transitions), 0.0),
             weight,
             np.reshape(size, (-1, 1, 1, 1)),
         )
