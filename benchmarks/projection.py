@@ -1,6 +1,7 @@
 """`project`, and a whole UOB-REPS episode, beside a compiled cvxpy problem."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _N_WEIGHTS, _REPEATS, _EPISODES = 4, 50, 5000
 
 
 def rows() -> Iterator[tuple[object, ...]]:
-    """One row for each size and kind of transitions, and one for the episode."""
+    """One row for each size and kind of transitions, and two for the episode."""
     for known in (False, True):
         for shape in SIZES:
             yield from _compare(shape, known)
@@ -40,11 +41,14 @@ def _compare(shape: tuple[int, int, int], known: bool) -> Iterator[tuple[object,
         return [dl.project(w, region) for _ in range(_REPEATS) for w in weights]
 
     gap = np.abs(np.subtract(by_cvxpy(), by_newton()[:_N_WEIGHTS])).max()
+    jobs: dict[str, tuple[Callable[[], object], int]]
     jobs = {f"`project`, {'known' if known else 'unknown'}": (by_newton, _N_WEIGHTS * _REPEATS)}
     if shape == SIZES[0] and not known:
         problem = dl.Problem(dl.MDP(p), rng.random((_EPISODES, *shape)), 10)
         learner = dl.DelayedUOBREPS()
-        jobs["UOB-REPS episode"] = (lambda: dl.play(learner, problem, record=False), _EPISODES)
+        play = partial(dl.play, learner, problem, progress=False)
+        jobs["UOB-REPS episode"] = (partial(play, record=False), _EPISODES)
+        jobs["UOB-REPS episode, recorded"] = (play, _EPISODES)
     slow, *fast = median_seconds(by_cvxpy, *(job for job, _ in jobs.values()))
     slow /= _N_WEIGHTS
     for (name, (job, count)), seconds in zip(jobs.items(), fast, strict=True):

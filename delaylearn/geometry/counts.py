@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from delaylearn.geometry.confidence import ConfidenceSet, unchecked_box
+from delaylearn.geometry.newton.layout import arrange_row
 from delaylearn.model import checks
 from delaylearn.model.arrays import Floats, Ints
 from delaylearn.model.compiled import kernel
@@ -34,6 +35,7 @@ class VisitCounts:
         check_fits(f"Confidence sets of shape {shape}", 5 * math.prod(shape), advice)
         self._counts = np.zeros(shape)
         self._lower, self._upper = np.zeros_like(self._counts), np.ones_like(self._counts)
+        self._arranged = np.empty((0, 0, 0, 0))  # The solver's copy, once `current_set` asks.
 
     @property
     def counts(self) -> Floats:
@@ -43,7 +45,9 @@ class VisitCounts:
     def add(self, trajectory: Trajectory) -> None:
         """Count the H transitions of one episode."""
         states, actions = np.asarray(trajectory.states), np.asarray(trajectory.actions)
-        if not _count(states, actions, self._log_term, self._counts, self._lower, self._upper):
+        if not _count(
+            states, actions, self._log_term, self._counts, self._lower, self._upper, self._arranged
+        ):
             raise ValueError(
                 f"The trajectory with states {states} and actions {actions} does not fit "
                 f"(H, S, A) = {self._counts.shape[:3]}. Give H + 1 states and H actions, from 0."
@@ -60,6 +64,16 @@ class VisitCounts:
         return unchecked_box(self._lower.copy(), self._upper.copy(), self._initial_state)
 
 
+def current_set(counts: VisitCounts) -> ConfidenceSet:
+    """Like `counts.confidence_set()` with nothing copied, so it changes with the next `add`."""
+    if not len(counts._arranged):
+        counts._arranged = counts.confidence_set()._arranged()
+    box = object.__new__(ConfidenceSet)
+    box._lower, box._upper = counts._lower, counts._upper
+    box._initial_state, box._solver_bounds = counts._initial_state, counts._arranged
+    return box
+
+
 @kernel
 def bernstein_radius(frequency: float, visits: float, log_term: float) -> float:
     """How far a probability may lie from its observed frequency after so many visits."""
@@ -68,7 +82,13 @@ def bernstein_radius(frequency: float, visits: float, log_term: float) -> float:
 
 @kernel
 def _count(
-    states: Ints, actions: Ints, log_term: float, counts: Floats, lower: Floats, upper: Floats
+    states: Ints,
+    actions: Ints,
+    log_term: float,
+    counts: Floats,
+    lower: Floats,
+    upper: Floats,
+    arranged: Floats,
 ) -> bool:
     """Add a path to the counts and redraw the boxes of its rows. False if it does not fit."""
     horizon, n_states, n_actions, _ = counts.shape
@@ -87,4 +107,6 @@ def _count(
             radius = bernstein_radius(frequency, visits, log_term)
             lower[h, s, a, t] = max(frequency - radius, 0.0)
             upper[h, s, a, t] = min(frequency + radius, 1.0)
+        if len(arranged):
+            arrange_row(lower, upper, h, s, a, arranged)
     return True

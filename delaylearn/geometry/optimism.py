@@ -20,7 +20,7 @@ def upper_occupancy(policy: ArrayLike, box: ConfidenceSet) -> Floats:
 
 def upper_bound(policy: Floats, box: ConfidenceSet) -> Floats:
     """`upper_occupancy` without the checks, for a policy that is known to be valid."""
-    return _backward_passes(policy, box.lower, box.upper, box.initial_state)
+    return _backward_passes(policy, box._lower, box._upper, box._initial_state)
 
 
 @kernel

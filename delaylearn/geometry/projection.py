@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from delaylearn.geometry.confidence import ConfidenceSet
 from delaylearn.geometry.convex import program_for
 from delaylearn.geometry.fallbacks import after_a_stall
-from delaylearn.geometry.newton.layout import InBox, arrange_bounds, arrange_weights
+from delaylearn.geometry.newton.layout import InBox, arrange_transitions, find_usable
 from delaylearn.geometry.newton.solve import INFEASIBLE, NOT_A_NUMBER, STALLED, solve
 from delaylearn.geometry.sparse.network import build_network, is_large_and_sparse, whole_network
 from delaylearn.geometry.sparse.solve import KeptFactors, solve_sparse
 from delaylearn.model import checks
-from delaylearn.model.arrays import Bools, Floats, read_only, without_repeats
+from delaylearn.model.arrays import Bools, Floats, without_repeats
 from delaylearn.model.extras import is_installed
 from delaylearn.model.mdp import MDP
 from delaylearn.model.planning import policy_of
@@ -114,9 +114,8 @@ def support_of(log_weights: Floats, region: Region) -> Bools:
     horizon, n_states, n_actions, width = padded.shape
     log_w = np.empty((horizon, width, n_states * n_actions))
     rows = np.empty((horizon, n_states * n_actions), dtype=np.bool_)
-    states = np.empty((horizon + 1, n_states), dtype=np.bool_)
     in_box: InBox = None if isinstance(region, MDP) else True
-    arrange_weights(padded, _bounds(region), in_box, region.initial_state, log_w, rows, states)
+    find_usable(padded, _bounds(region), in_box, region.initial_state, log_w, rows)
     if not rows.any():
         raise _refusal(INFEASIBLE)
     return ((log_w > -np.inf) & rows[:, None]).transpose(0, 2, 1).reshape(log_weights.shape)
@@ -135,17 +134,22 @@ def _by_newton(
     kept: KeptFactors | None = None,
     dense: bool = False,
 ) -> tuple[int, Projection]:
-    shape, first = log_weights.shape[:3], region.initial_state
+    shape = log_weights.shape[:3]
     potential = np.zeros((shape[0] + 1, shape[1])) if start is None else start.copy()
     log_q, q, policy = np.empty(log_weights.shape), np.empty(shape), np.empty(shape)
-    projection = Projection(log_q, q, policy, potential)
-    if not isinstance(region, MDP):
-        status = solve(log_weights, region._arranged(), True, 0.0, first, *projection)
+    # A named tuple's own constructor is written in Python, which shows in a small episode's time.
+    projection = tuple.__new__(Projection, (log_q, q, policy, potential))
+    if isinstance(region, ConfidenceSet):
+        bounds, first = region._arranged(), region._initial_state
+        status = solve(log_weights, bounds, True, None, first, log_q, q, policy, potential)
     elif dense or not _suits_sparse(region, kept is not None):
         given, into = log_weights[..., None], log_q[..., None]
-        status = solve(given, _bounds(region), None, barrier, first, into, q, policy, potential)
+        bounds, first = _bounds(region), region.initial_state
+        weight = barrier if barrier > 0.0 else None  # None spares numba the barrier's code.
+        status = solve(given, bounds, None, weight, first, into, q, policy, potential)
     else:
-        status = _by_sparse_newton(log_weights, region, barrier, kept or KeptFactors(), projection)
+        kept = KeptFactors() if kept is None else kept
+        status = _by_sparse_newton(log_weights, region, barrier, kept, projection)
     return status, projection
 
 
@@ -190,7 +194,7 @@ def _bounds(region: Region) -> Floats:
     bounds = _known_bounds.get(region)
     if bounds is None:
         table = region.transitions[: len(without_repeats(region.transitions))]
-        bounds = _known_bounds[region] = arrange_bounds(*[read_only(table.copy())] * 2)
+        bounds = _known_bounds[region] = arrange_transitions(table)
     return bounds
 
 

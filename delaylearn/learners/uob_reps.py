@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from delaylearn.geometry.confidence import ConfidenceSet
-from delaylearn.geometry.counts import VisitCounts
+from delaylearn.geometry.counts import VisitCounts, current_set
 from delaylearn.geometry.optimism import upper_bound
 from delaylearn.geometry.projection import SOLVERS, project_logs
+from delaylearn.geometry.reweighing import reweigh
 from delaylearn.learners.options import RATES, Options, one_of
 from delaylearn.learners.own_estimator import EstimatorFunction, check_estimator, estimator_for
 from delaylearn.learners.tuning import uob_reps_tuning
@@ -62,7 +63,7 @@ class DelayedUOBREPS(Options):
         )
         self._counts_at_once = self.trajectories == "immediate"
         self._bound_when_played = WhenPlayed(path_only=isinstance(self.estimator, str))
-        self._move_to(np.zeros((*setting.shape, setting.n_states)), self._counts.confidence_set())
+        self._move_to(np.zeros((*setting.shape, setting.n_states)), current_set(self._counts))
 
     def policy(self) -> Floats:
         """The policy of the current occupancy measure."""
@@ -81,7 +82,7 @@ class DelayedUOBREPS(Options):
         for feedback in arrived:
             then = self._bound_when_played.pop(feedback.episode)
             loss += self._estimate(feedback, then, now=self._bound, gamma=gamma)
-        self._move_to(self._log_q - eta * loss[..., None], self._counts.confidence_set())
+        self._move_to(reweigh(self._log_q, eta, loss), current_set(self._counts))
 
     def snapshot(self) -> dict[str, Floats]:
         """`q` and its upper occupancy `bound`, both (H, S, A), and `log_q`, (H, S, A, S)."""

@@ -12,8 +12,13 @@ import numpy as np
 
 try:
     import numba
+    import numba.extending
 except ImportError:
     numba = None  # type: ignore[assignment, unused-ignore]
+else:
+    from delaylearn.model import compile_notice
+
+    compile_notice.listen()
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _KERNEL = re.compile(rb"^@\w*kernel\b", re.MULTILINE)
@@ -47,12 +52,14 @@ def _digest(folder: Path) -> str:
     return hashlib.sha256(b"".join(map(Path.read_bytes, keyed_files(folder)))).hexdigest()[:12]
 
 
-def _compile(function: _Function, **options: Any) -> _Function:
+def _compile(function: _Function, is_inner: bool = False, **options: Any) -> _Function:
     if numba is None or numba.config.DISABLE_JIT:
         return _as_plain_python(function)
     # Numba's cache misses an edit to a callee in another file. This digest in its name does not.
     function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
     options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
+    if is_inner:
+        return cast(_Function, numba.extending.register_jitable(**options)(function))
     compiled = numba.njit(**options)(function)
     try:
         from delaylearn.model.kernel_cache import SelfRepairingCache
@@ -94,6 +101,19 @@ def summing_kernel(function: _Function) -> _Function:
 def inlined_kernel(function: _Function) -> _Function:
     """Like `kernel`, for a helper of other kernels, so short that a call would cost too much."""
     return _compile(function, forceinline=True)
+
+
+def inner_kernel(function: _Function) -> _Function:
+    """A part of other kernels, which makes no array. It is quicker to compile and to call.
+
+    Called from Python, it runs as plain Python.
+    """
+    return _compile(function, is_inner=True, _nrt=False)
+
+
+def inner_summing_kernel(function: _Function) -> _Function:
+    """Both an `inner_kernel` and a `summing_kernel`."""
+    return _compile(function, is_inner=True, _nrt=False, fastmath={"reassoc", "contract"})
 
 
 def checked_kernel(function: _Function) -> _Function:

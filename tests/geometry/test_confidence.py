@@ -4,6 +4,7 @@ from hypothesis import given, settings
 
 import delaylearn as dl
 from delaylearn.geometry.confidence import intersect
+from delaylearn.geometry.counts import current_set
 from tests import reference
 from tests.geometry.strategies import mdps_in_boxes
 from tests.samples import Uniform, random_policy, random_problem
@@ -75,3 +76,15 @@ def test_an_empty_row_of_an_intersection_restarts_from_the_new_set():
     expected = rows((0.3, 0.5), (0.6, 0.7))
     assert n_empty == 1
     np.testing.assert_allclose([box.lower, box.upper], [expected.lower, expected.upper])
+
+
+def test_the_set_that_is_kept_up_to_date_is_the_one_that_is_copied():
+    rng, sizes = np.random.default_rng(0), {"horizon": 2, "n_states": 3, "n_actions": 2}
+    setting = dl.Setting(**sizes, initial_state=1, n_episodes=50, total_delay=0)
+    counts = dl.VisitCounts(setting, confidence_scale=0.01)
+    for k in range(50):
+        counts.add(dl.Trajectory(k, rng.integers(3, size=3), rng.integers(2, size=2)))
+        kept, copied = current_set(counts), counts.confidence_set()
+        assert np.array_equal(kept._arranged(), copied._arranged())
+        assert np.array_equal(kept.upper, copied.upper)
+    assert copied.lower.any()

@@ -1,15 +1,19 @@
 """The kernels' cache: it repairs itself, and misses no edit."""
 
 import ast
+import collections
 import importlib.util
 import re
 import sys
 import types
 from pathlib import Path
 
+import numba
 import pytest
+from numba.core import event
 
 import delaylearn
+from delaylearn.model import compile_notice
 from delaylearn.model.compiled import keyed_files
 
 SOURCE = "from delaylearn.model.compiled import kernel\n@kernel\ndef triple(x):\n    return 3 * x\n"
@@ -85,3 +89,22 @@ def test_kernels_compile_and_are_kept_if_numbas_private_cache_changes(
         triple = load(file)
         assert triple(2) == 6
         assert triple.stats.cache_hits.total() == hits
+
+
+@pytest.mark.parametrize(
+    ("module", "progress", "lines"),
+    [("delaylearn.x", "1", 1), ("delaylearn.x", "0", 0), ("x", "1", 0)],
+)
+def test_a_long_compilation_of_our_kernels_says_so_once(
+    monkeypatch, capsys, module, progress, lines
+):
+    monkeypatch.setenv("DELAYLEARN_PROGRESS", progress)
+    monkeypatch.setattr(compile_notice, "_SECONDS_BEFORE_SHOWING", 0.0)
+    monkeypatch.setattr(event, "_registered", collections.defaultdict(list))
+    compile_notice.listen()
+    for function in (lambda x: x + 1, lambda x: x + 2):
+        function.__module__ = module
+        numba.njit(function)(0)
+    printed = capsys.readouterr()
+    assert printed.out == ""
+    assert printed.err.count("compiling") == len(printed.err.splitlines()) == lines

@@ -46,7 +46,7 @@ def test_no_kernel_that_python_calls_returns_arrays_in_a_tuple():
         for file in Path(delaylearn.__file__).parent.rglob("*.py")
         for node in ast.parse(file.read_text("utf-8")).body
         for decorator in map(ast.unparse, getattr(node, "decorator_list", ()))
-        if decorator.endswith("kernel") and decorator != "inlined_kernel"
+        if decorator.endswith("kernel") and not decorator.startswith(("inlined", "inner"))
     }
     assert "solve" in returned
     assert {name: kind for name, kind in returned.items() if kind not in allowed} == {}

@@ -7,10 +7,10 @@ So log q answers to a change in z with the slope 1 / (1 + b / q), in place of 1.
 import numpy as np
 
 from delaylearn.model.arrays import Bools, Floats
-from delaylearn.model.compiled import kernel
+from delaylearn.model.compiled import inner_kernel
 
 
-@kernel
+@inner_kernel
 def bend(z: float, log_b: float) -> float:
     """The log q at which log q - b / q = z."""
     # u = b / q solves u + log u = t. Two steps of Fritsch's iteration give all of its digits.
@@ -25,13 +25,13 @@ def bend(z: float, log_b: float) -> float:
     return z + u if u < 1.0 else log_b - np.log(u)
 
 
-@kernel
+@inner_kernel
 def slope(log_q: float, log_b: float) -> float:
     """The derivative of `bend` in z."""
     return 1.0 / (1.0 + np.exp(log_b - log_q))
 
 
-@kernel
+@inner_kernel
 def bend_rows(potential: Floats, rows: Bools, log_b: float, g: Floats) -> float:
     """Replace each price g by -log q. Returns the largest number whose rounding shows in log q."""
     horizon, n_rows = rows.shape
@@ -45,7 +45,7 @@ def bend_rows(potential: Floats, rows: Bools, log_b: float, g: Floats) -> float:
     return largest
 
 
-@kernel
+@inner_kernel
 def damp(rows: Bools, log_b: float, g: Floats, x: Floats, policy: Floats) -> None:
     """Multiply each row's flow by its slope, in all three forms that the Jacobian reads."""
     horizon, n_states, n_actions = policy.shape

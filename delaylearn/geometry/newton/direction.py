@@ -12,14 +12,14 @@ import numpy as np
 
 from delaylearn.geometry.newton.flows import FAINT
 from delaylearn.geometry.newton.layout import InBox
-from delaylearn.model.arrays import Bools, Floats
-from delaylearn.model.compiled import summing_kernel
+from delaylearn.model.arrays import Bools, Floats, Ints
+from delaylearn.model.compiled import inner_summing_kernel
 
 # How many times more a looked-up entry costs than one in a vectorised sum.
 _SPARSE = 8
 
 
-@summing_kernel
+@inner_summing_kernel
 def newton_direction(
     in_box: InBox,
     potential: Floats,
@@ -34,16 +34,20 @@ def newton_direction(
     log_out: Floats,
     log_in: Floats,
     direction: Floats,
+    blocks: Floats,
+    scratch: Floats,
+    feeders: Ints,
 ) -> None:
-    """Fill in `direction`, of shape (H, S)."""
+    """Fill in `direction`, of shape (H, S).
+
+    The last three arguments are working space, of shapes (H + 1, S, S + 1), (S + 4, SA) and (SA,).
+    """
     horizon, n_states, n_actions = policy.shape
     n_rows = n_states * n_actions
-    gain = np.zeros((horizon, n_states, n_states + 1))  # G_h, with f_h as its last column.
-    matrix = np.empty((n_states, n_states))
-    scratch = np.empty((n_states + 4, n_rows))
+    gain, matrix = blocks, blocks[horizon]  # gain[h] is G_h, with f_h as its last column.
     origin, free_origin, free_mass, n_free = scratch[0], scratch[1], scratch[2], scratch[3]
     free_share = scratch[4:]
-    feeders, n_feeders = np.empty(n_rows, dtype=np.int64), 0  # The rows that add to C_h.
+    n_feeders = 0  # How many rows add to C_h. `feeders` lists them.
 
     for h in range(horizon - 1, -1, -1):
         before, here = min(h - 1, len(p) - 1), min(h, len(p) - 1)
@@ -65,8 +69,8 @@ def newton_direction(
                     free_share[t, row] *= free_mass[row]
 
         for s in range(n_states):
-            for t in range(n_states):
-                matrix[s, t] = 0.0
+            for t in range(n_states + 1):
+                matrix[s, t] = gain[h, s, t] = 0.0
             if not states[h, s]:
                 matrix[s, s] = 1.0
                 continue
@@ -133,7 +137,7 @@ def newton_direction(
             direction[h, s] = total
 
 
-@summing_kernel
+@inner_summing_kernel
 def _solve_in_place(matrix: Floats, right: Floats) -> None:
     """Gauss-Jordan with row pivoting. At these sizes a call to LAPACK costs more than the work."""
     size, width = right.shape

@@ -3,13 +3,13 @@
 import numpy as np
 
 from delaylearn.model.arrays import Bools, Floats
-from delaylearn.model.compiled import summing_kernel
+from delaylearn.model.compiled import inner_summing_kernel
 
 #: An inflow this far below its step's largest outflow is summed in logarithms instead.
 FAINT = 1e-150
 
 
-@summing_kernel
+@inner_summing_kernel
 def measure_flows(
     potential: Floats,
     g: Floats,

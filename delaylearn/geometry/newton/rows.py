@@ -8,7 +8,7 @@ import numpy as np
 
 from delaylearn.geometry.newton.layout import LOG_LOWER, LOG_UPPER, LOWER, TIGHT, UPPER
 from delaylearn.model.arrays import Bools, Floats
-from delaylearn.model.compiled import kernel
+from delaylearn.model.compiled import inner_kernel
 
 _PASSES = 8
 # Below this much free probability, or above this scale, plain arithmetic loses the small entries.
@@ -16,7 +16,7 @@ _MIN_FREE = 1e-4
 _MAX_SCALE = 1e100
 
 
-@kernel
+@inner_kernel
 def price_known_rows(log_w: Floats, p: Floats, rows: Bools, potential: Floats, g: Floats) -> None:
     """With known transitions, g = -log w + p . V."""
     horizon, n_rows = rows.shape
@@ -30,7 +30,7 @@ def price_known_rows(log_w: Floats, p: Floats, rows: Bools, potential: Floats, g
                 g[h, row] += p[b, t, row] * ahead
 
 
-@kernel
+@inner_kernel
 def solve_box_rows(
     steps: int,
     log_w: Floats,
@@ -44,15 +44,15 @@ def solve_box_rows(
     log_p: Floats,
     free: Floats,
     g: Floats,
+    scratch: Floats,
 ) -> None:
     """Fill in p, log p, free (1 or 0) and g for the first `steps` steps.
 
     All rows of a step search for their scale together, in plain arithmetic. The few for which that
     is unsafe are then solved in logarithms. `stretch` keeps each scale, relative to the scale
-    without clipping, as the next call's first guess.
+    without clipping, as the next call's first guess. `scratch` has shape (5 or more, SA).
     """
     _, n_states, n_rows = log_w.shape
-    scratch = np.empty((5, max(n_rows, n_states)))
     tilt, mass, scale, total, loose = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
     for h in range(steps):
         shift = np.inf
@@ -114,7 +114,7 @@ def solve_box_rows(
                 g[h, row] = _solve_in_logs(h, row, log_w, bounds, potential, p, log_p, free)
 
 
-@kernel
+@inner_kernel
 def _solve_in_logs(
     h: int,
     row: int,

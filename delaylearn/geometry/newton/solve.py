@@ -8,7 +8,7 @@ from delaylearn.geometry.newton.flows import measure_flows
 from delaylearn.geometry.newton.layout import LOG_LOWER, LOWER, InBox, arrange_weights, exponentiate
 from delaylearn.geometry.newton.rows import price_known_rows, solve_box_rows
 from delaylearn.model.arrays import Bools, Floats
-from delaylearn.model.compiled import kernel
+from delaylearn.model.compiled import inner_kernel, kernel
 
 #: What `solve` returns in place of the number of evaluations when it has no answer.
 STALLED, INFEASIBLE, NOT_A_NUMBER = -1, -2, -3
@@ -27,7 +27,7 @@ def solve(
     log_weights: Floats,
     bounds: Floats,
     in_box: InBox,
-    barrier: float,
+    barrier: float | None,
     initial_state: int,
     log_q: Floats,
     q: Floats,
@@ -38,27 +38,26 @@ def solve(
 
     Improves `potential` (H + 1, S) in place, and fills in `log_q` (shaped like the weights), its
     marginal `q` (H, S, A) and the `policy`. Returns the number of evaluations, or a negative code.
-    With known transitions, `barrier` times -sum(log q) is added to the divergence.
+    With known transitions, a `barrier` times -sum(log q) is added to the divergence.
     """
     horizon, n_states, n_actions, width = log_weights.shape
     n_rows = n_states * n_actions
-    faults = 0
-    for value in log_weights.ravel():
-        faults += not value < np.inf
-    if faults:
-        return NOT_A_NUMBER
-    log_w = np.empty((horizon, width, n_rows))
+    log_w, scratch = np.empty((horizon, width, n_rows)), np.empty((n_states + 4, n_rows))
     rows = np.empty((horizon, n_rows), dtype=np.bool_)
     states = np.empty((horizon + 1, n_states), dtype=np.bool_)
-    arrange_weights(log_weights, bounds, in_box, initial_state, log_w, rows, states)
+    if not arrange_weights(
+        log_weights, bounds, in_box, initial_state, log_w, rows, states, scratch[0]
+    ):
+        return NOT_A_NUMBER
     if not states[0, initial_state]:
         return INFEASIBLE
 
-    by_row, by_state = np.zeros((4, horizon, n_rows)), np.zeros((5, horizon, n_states))
+    blocks, feeders = np.empty((horizon + 1, n_states, n_states + 1)), np.empty(n_rows, np.int64)
+    by_row, by_state = np.empty((4, horizon, n_rows)), np.zeros((5, horizon, n_states))
     g, x, stretch, peak = by_row[0], by_row[1], by_row[2], by_row[3]
     inflow, log_out, log_in, direction = by_state[0], by_state[1], by_state[2], by_state[3]
     # log q = base - g. A barrier's potentials are so large that the difference would lose it.
-    base, log_b = by_state[4] if barrier > 0.0 else potential, np.log(barrier)
+    base = potential if barrier is None else by_state[4]
     if in_box is None:
         p, log_p, free = bounds[LOWER], bounds[LOG_LOWER], log_w
     else:
@@ -69,16 +68,18 @@ def solve(
 
     accepted, step, evaluations = np.inf, 0.0, 0
     while True:
-        largest = _largest(potential)
         if in_box is None:
             price_known_rows(log_w, p, rows, potential, g)
-            if barrier > 0.0:
-                largest = bend_rows(potential, rows, log_b, g)
         else:
             steps = horizon - 1 if evaluations else horizon  # The last step's rows never change.
             solve_box_rows(
-                steps, log_w, weights, peak, bounds, rows, potential, stretch, p, log_p, free, g
-            )
+                steps, log_w, weights, peak, bounds, rows,
+                potential, stretch, p, log_p, free, g, scratch,
+            )  # fmt: skip
+        if barrier is None:
+            largest = _largest(potential)
+        else:
+            largest = bend_rows(potential, rows, np.log(barrier), g)
         measure_flows(base, g, p, log_p, states, policy, x, inflow, log_out, log_in)
         imbalance = _imbalance(largest, states, log_out, log_in)
         evaluations += 1
@@ -90,11 +91,11 @@ def solve(
         if imbalance <= (1.0 - 1e-4 * step) * accepted or step < SHORTEST_STEP:
             if not imbalance < np.inf:
                 return STALLED
-            if in_box is None and barrier > 0.0:
-                damp(rows, log_b, g, x, policy)
+            if barrier is not None:
+                damp(rows, np.log(barrier), g, x, policy)
             newton_direction(
                 in_box, base, g, p, log_p, free, states,
-                policy, x, inflow, log_out, log_in, direction,
+                policy, x, inflow, log_out, log_in, direction, blocks, scratch, feeders,
             )  # fmt: skip
             accepted, step, move = imbalance, 1.0, 1.0
         else:
@@ -120,7 +121,7 @@ def solve(
     return evaluations
 
 
-@kernel
+@inner_kernel
 def _largest(potential: Floats) -> float:
     largest = 0.0
     for h in range(potential.shape[0]):
@@ -129,7 +130,7 @@ def _largest(potential: Floats) -> float:
     return largest
 
 
-@kernel
+@inner_kernel
 def _imbalance(largest: float, states: Bools, log_out: Floats, log_in: Floats) -> float:
     """The Euclidean norm of log outflow - log inflow, less what rounding can explain."""
     horizon, n_states = log_out.shape
