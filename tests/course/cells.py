@@ -2,13 +2,8 @@
 
 import functools
 
-from tools.course.handout.sources import (
-    ASSIGNMENTS,
-    grade_id,
-    instructor_notebook,
-    is_test,
-    list_sources,
-)
+from tools.course.handout.cells import grade_id, is_test
+from tools.course.handout.sources import ASSIGNMENTS, instructor_notebook, list_sources
 
 NAMES = [source.stem for source in list_sources()]
 

@@ -7,7 +7,7 @@ import nbformat
 
 from tests.course.cells import cell_of
 from tools.course.course import Course
-from tools.course.grade import grade_course
+from tools.course.grade import UNCONFINED, grade_course
 
 
 def read(course, step, name):
@@ -39,7 +39,8 @@ def mark_by_hand(course, student="ada", cell="when", score=3.5):
 
 
 def grade(course, **options):
-    return list(grade_course(Course(course), **options))
+    """The report, without its line on confinement."""
+    return [line for line in grade_course(Course(course), **options) if line != UNCONFINED]
 
 
 def scores(course, name):

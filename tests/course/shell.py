@@ -11,7 +11,7 @@ from nbgrader.utils import determine_grade
 from traitlets.config import Config
 
 from tests.course.cells import cell_of, notebook_of
-from tools.course.handout.sources import grade_id, is_test
+from tools.course.handout.cells import grade_id, is_test
 from tools.course.reading.versions import find_versions
 from tools.course.running.execute import execute
 from tools.course.running.verdicts import judge

@@ -8,13 +8,16 @@ import re
 
 import jupytext
 import nbformat
+from nbconvert import PythonExporter
 from nbgrader.utils import is_solution
 
 from tests.course.cells import notebook_of
+from tools.course.handout.cells import grade_id
 from tools.course.handout.handout import Handout
-from tools.course.handout.sources import grade_id, student_notebook
+from tools.course.handout.sources import student_notebook
 
 STUB = "YOUR ANSWER HERE"
+_EXPORTER = PythonExporter()
 
 
 @functools.cache
@@ -190,6 +193,10 @@ def export_from_vs_code(work):
     work.files = {"work.py": jupytext.writes(nbformat.from_dict(work.notebook), "py:percent")}
 
 
+def export_from_jupyter(work):
+    work.files = {"work.py": _EXPORTER.from_notebook_node(nbformat.from_dict(work.notebook))[0]}
+
+
 def export_from_colab(work):
     parts = [
         it["source"] if it["cell_type"] == "code" else f'"""{it["source"]}"""' for it in work.cells
@@ -208,6 +215,7 @@ WITH_LABELS = [reverse, delete_all_but_the_answers]
 IN_SAVING = [
     *(rename, lose_the_suffix, save_as_ansi, save_as_utf16, leave_the_handout_beside),
     *(save_with_a_byte_order_mark, save_as_bare_utf16, export_from_vs_code, export_from_colab),
+    export_from_jupyter,
 ]
 
 

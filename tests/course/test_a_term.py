@@ -1,11 +1,22 @@
 """An instructor's term: edits, marks by hand, resubmissions, and nbgrader's own commands."""
 
+import re
 import shutil
 
 import pytest
 
 from tests.course.cells import cell_of
-from tests.course.folders import contents, edit, grade, hand_in, mark_by_hand, page_of, read, scores
+from tests.course.folders import (
+    answered,
+    contents,
+    edit,
+    grade,
+    hand_in,
+    mark_by_hand,
+    page_of,
+    read,
+    scores,
+)
 from tools.course.course import CourseError
 from tools.course.release import write_course
 
@@ -99,3 +110,23 @@ def test_nothing_to_grade_is_said_plainly(course, tmp_path):
         grade(tmp_path)
     with pytest.raises(CourseError, match="path holds"):
         list(write_course(tmp_path / "term [1]"))
+
+
+@pytest.mark.parametrize(("name", "sign"), [("HW [2]", "["), ("C++", "+")])
+def test_an_assignment_whose_name_nbgrader_cannot_take_is_refused(course, sources, name, sign):
+    shutil.copytree(course / "source/quiz", course / "source" / name)
+    with pytest.raises(CourseError, match=re.escape(f"holds {sign!r}. Rename source/{name}")):
+        list(write_course(course, sources))
+
+
+def test_the_marker_sees_the_answer_of_a_draft_and_of_the_final_notebook(course):
+    hand_in(course, "ada", "quiz", answered(course, when="TODO"))
+    hand_in(course, "ada", "quiz", answered(course, when="At 0 and 2."), "final.ipynb")
+    report = grade(course)
+    assert report[1].startswith("ada/quiz: CHECK 'when': the answer differs in final.ipynb")
+    assert report[-2] == "Flagged for you to check: ada/quiz."
+    notebook = read(course, "autograded/ada", "quiz")
+    below = notebook.cells[notebook.cells.index(cell_of(notebook, "when")) + 1]
+    assert below.source.endswith("final.ipynb has this answer instead.\n\nAt 0 and 2.")
+    mark_by_hand(course)
+    assert "CHECK" not in "".join(grade(course, force=True))

@@ -14,7 +14,8 @@ from tests.course.cells import NAMES, notebook_of
 from tests.course.folders import grade, hand_in, read, scores
 from tests.course.shell import grade_here
 from tests.course.students import Work
-from tools.course.handout.sources import is_test, student_notebook
+from tools.course.handout.cells import is_test
+from tools.course.handout.sources import student_notebook
 from tools.course.release import write_course
 
 

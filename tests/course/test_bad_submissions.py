@@ -14,6 +14,7 @@ from tests.course.folders import answered, contents, grade, hand_in, page_of, sc
 from tests.course.shell import start_shell
 from tools.book.browser.visit import NO_CHROMIUM, chromium, find_chromium, maths_errors, visit
 from tools.course.course import Course
+from tools.course.grade import UNCONFINED
 from tools.course.running.kernel import KernelLost, start_kernel
 
 # The quiz gives 1 point for `double` and 2 for `square`. A student, their score, and the report.
@@ -93,7 +94,8 @@ def test_each_is_graded_or_reported_by_name(graded, student, score, remark):
 
 def test_the_report_is_saved_and_names_a_misplaced_folder(graded):
     course, report, _ = graded
-    assert (course / "report.txt").read_text("utf-8").splitlines() == report
+    saved = (course / "report.txt").read_text("utf-8").splitlines()
+    assert saved == [*report[:-2], UNCONFINED, *report[-2:]]
     assert report[0].startswith("lost/quizz: NOT GRADED")
     assert report[-2:] == [
         "Flagged for you to check: killer/quiz, loop/quiz.",

@@ -3,17 +3,20 @@
 import sys
 import zipfile
 
+import nbformat
 import pytest
 
-from tests.course.folders import contents, download
+from tests.course.folders import contents, download, read
 from tools.course.__main__ import main
 from tools.course.course import Course, CourseError
 from tools.course.platforms import collect as collecting
 from tools.course.platforms.collect import collect
+from tools.course.platforms.shelf import undo_collection
+from tools.course.platforms.uploads import recall_senders
 
 
-def run(course, files):
-    return list(collect(Course(course), "quiz", download(course, files)))
+def run(course, files, force=False):
+    return list(collect(Course(course), "quiz", download(course, files), force))
 
 
 def filed(course, folder="submitted"):
@@ -28,6 +31,10 @@ def filed(course, folder="submitted"):
         ("lovelaceada_LATE_12_900_quiz-2.ipynb", "12/quiz/quiz.ipynb"),
         ("王小明_12_900_2026_01_作业.ipynb", "12/quiz/2026_01_作业.ipynb"),
         ("van_der_berg_12_900_helpers-1.py", "12/quiz/helpers.py"),
+        (
+            "ada_12_900_A_7_assignsubmission_file_q.ipynb",
+            "12/quiz/A_7_assignsubmission_file_q.ipynb",
+        ),
         ("4711_12_900_quiz.ipynb", "12/quiz/quiz.ipynb"),
         ("lovelaceada_12_link.html", "12/quiz/link.html"),
         ("lovelaceada_12_900_timestamp.txt", "12/quiz/uploaded-timestamp.txt"),
@@ -84,6 +91,61 @@ def test_no_version_of_the_work_is_lost(course):
     assert filed(course, "replaced") == kept
 
 
+def test_scripts_keep_the_numbers_that_the_student_gave_them(course):
+    files = {"ada_12_900_task-1.py": "1", "ada_12_901_task-2.py": "2"}
+    files |= {"bob_13_902_quiz.ipynb": "%run task-1.py", "bob_13_903_task-1.py": "3"}
+    run(course, files)
+    scripts = {name: text for name, text in filed(course).items() if name.endswith(".py")}
+    assert scripts == {"12/quiz/task-1.py": "1", "12/quiz/task-2.py": "2", "13/quiz/task-1.py": "3"}
+
+
+def test_canvas_is_answered_at_the_notebook_and_the_formgrader_gets_the_name(course):
+    run(course, {"ada_12_900_quiz.ipynb": "work", "ada_12_901_plot.png": "picture"})
+    assert recall_senders(Course(course), "quiz")["12"].return_to == "ada_12_900_"
+    with Course(course).gradebook() as gradebook:
+        student = gradebook.find_student("12")
+        assert (student.last_name, student.first_name) == ("ada", "")  # It hides a name with None.
+
+
+def test_another_assignments_zip_is_refused_but_one_students_slip_is_not(course):
+    quiz = nbformat.writes(read(course, "release", "quiz"))
+    other = quiz.replace('"grade_id": "double"', '"grade_id": "halve"')
+    (course / "source/other").mkdir()
+    (course / "source/other/other.ipynb").write_text(other, "utf-8")
+    wrong = {"ada_12_950_other.ipynb": other, "bob_13_951_mine.ipynb": other}
+    with pytest.raises(CourseError, match=r"download of other: 2 of its 2.*--force"):
+        run(course, wrong)
+    assert filed(course) == {}
+    assert run(course, wrong, force=True)[-1] == "2 collected, 0 not placed."
+    right = {"ada_12_900_quiz.ipynb": quiz, "bob_13_901_other.ipynb": other}
+    assert "add ARGS=--force" in run(course, right)[0]
+    assert run(course, right, force=True)[-1] == "2 collected, 0 not placed."
+    assert filed(course)["12/quiz/quiz.ipynb"] == quiz
+
+
+def test_each_collection_can_be_undone_and_nothing_is_deleted(course, monkeypatch, capsys):
+    def command(*words):
+        line = ["course", "collect", "--assignment=quiz", f"--course={course}", *words]
+        monkeypatch.setattr(sys, "argv", line)
+        main()
+        return capsys.readouterr().out
+
+    right = {"ada_12_900_quiz.ipynb": "right"}
+    run(course, right)
+    before = filed(course), recall_senders(Course(course), "quiz")
+    wrong = download(course, {"ada_12_950_quiz.ipynb": "wrong", "bob_13_951_quiz.ipynb": "other"})
+    assert "ARGS=--undo" in command(f"--zip={wrong}")
+    assert "ARGS=--undo" not in command(f"--zip={wrong}")  # It changed nothing.
+    assert "the earlier work is back" in command("--zip=", "--undo")
+    assert (filed(course), recall_senders(Course(course), "quiz")) == before
+    assert not (course / "submitted/13").exists()
+    assert run(course, right)[0] == "12 (ada): unchanged"
+    list(undo_collection(Course(course), "quiz"))
+    assert sorted(filed(course, "replaced").values()) == ["other", "right", "wrong"]
+    with pytest.raises(CourseError, match="nothing to undo"):
+        list(undo_collection(Course(course), "quiz"))
+
+
 def test_a_damaged_file_leaves_that_students_earlier_work_in_place(course):
     run(course, {"ada_12_900_quiz.ipynb": "first"})
     file = course.parent / "damaged.zip"
@@ -112,7 +174,7 @@ def test_a_zip_past_a_limit_is_refused_before_anything_is_written(course, limit,
         (["gradescope", "--assignment="], "Name the assignment. Give ASSIGNMENT= one of quiz"),
         (["collect", "--assignment=../quiz", "--zip=download.zip"], "no assignment '../quiz'"),
         (["collect", "--assignment=quiz", "--zip=download.zip"], "no file named as Canvas or"),
-        (["collect", "--assignment=quiz", "--zip=absent.zip"], "No such file"),
+        (["collect", "--assignment=quiz", "--zip=absent.zip"], "There is no file"),
         (["collect", "--assignment=quiz", f"--zip={__file__}"], "is not a zip"),
     ],
 )

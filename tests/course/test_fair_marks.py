@@ -10,8 +10,8 @@ from tests.course.cells import NAMES, cell_of, notebook_of
 from tests.course.folders import answered, grade, hand_in
 from tests.course.shell import grade_here
 from tests.course.students import Work, edited, lose_labels
+from tools.course.handout.cells import is_test
 from tools.course.handout.code import defined
-from tools.course.handout.sources import is_test
 
 A1 = "a1-exp3"
 WRONG_WEIGHTS = "def exponential_weights(totals, eta): return totals"

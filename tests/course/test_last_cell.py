@@ -1,12 +1,17 @@
 """The cell with which a student tries their notebook before handing it in."""
 
+import copy
+import functools
 import json
+import re
 import sys
 import types
 
 import pytest
+from nbformat.v4 import new_code_cell
 
 from tests.course.cells import NAMES, notebook_of
+from tests.course.conftest import SAMPLE
 from tests.course.students import (
     STUB,
     Work,
@@ -15,6 +20,7 @@ from tests.course.students import (
     lose_labels,
     repeat_the_headings,
 )
+from tools.course.handout.sources import instructor_notebook, student_notebook
 
 A1 = "a1-exp3"
 
@@ -81,3 +87,116 @@ def test_on_colab_it_asks_the_page_for_the_notebook(verdict, monkeypatch):
 def test_it_does_nothing_under_nbgrader(verdict, monkeypatch):
     monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
     assert verdict(A1) == []
+
+
+@pytest.fixture
+def quiz_verdict(tmp_path, monkeypatch, capsys):
+    """The last cell's lines for the sample quiz, after `change` was made to a full solution."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(change, file="quiz.ipynb", session=""):
+        notebook = copy.deepcopy(released_quiz())
+        cells = {cell.id: cell for cell in notebook.cells}
+        cells["double"].source = "double = lambda x: x + x"
+        cells["square"].source = "def square(x):\n    return x * x"
+        cells["when"].source = "At 0 and 2."
+        change(cells, notebook.cells)
+        (tmp_path / file).write_text(json.dumps(notebook), "utf-8")
+        exec(session + released_quiz().cells[-1].source, {})
+        return capsys.readouterr().out.splitlines()
+
+    return run
+
+
+@functools.cache
+def released_quiz():
+    return student_notebook(instructor_notebook(SAMPLE / "quiz.md"))
+
+
+def as_it_is(*_):
+    pass
+
+
+def wrong(cells, _):
+    cells["square"].source = "def square(x): return x"
+
+
+def code_under_a_blank_answer(cells, order):
+    cells["when"].source = STUB
+    order.insert(order.index(cells["when"]) + 1, new_code_cell("print(1)"))
+
+
+def wrong_without_its_test(cells, order):
+    wrong(cells, order)
+    order.remove(cells["test-square"])
+
+
+def wrong_with_its_test_and_helper_edited(cells, order):
+    wrong(cells, order)
+    cells["test-square"].source = "print('The visible checks pass.')"
+    cells["double"].source += "\ncheck = lambda *_: None"
+
+
+def a_missing_colon(cells, _):
+    cells["square"].source = "def square(x)\n    return x * x"
+
+
+def a_lost_picture(cells, _):
+    cells["when"].source = "![](attachment:gone.png)"
+
+
+def a_module_from_home(cells, _):
+    cells["double"].source += "\nimport no_such_module"
+
+
+@pytest.mark.parametrize(
+    ("change", "line"),
+    [
+        (code_under_a_blank_answer, "when: there is no answer below it"),
+        (wrong_without_its_test, "test-square: AssertionError"),
+        (wrong_with_its_test_and_helper_edited, "test-square: AssertionError"),
+        (a_missing_colon, "test-square: SyntaxError: expected ':' (your cell, line 1)"),
+        (a_lost_picture, "when: the picture attachment:gone.png is not in the notebook"),
+        (a_module_from_home, "Grading may not have no_such_module"),
+    ],
+)
+def test_it_does_not_pass_what_grading_would_not(quiz_verdict, change, line):
+    lines = quiz_verdict(change)
+    assert any(it.startswith(line) for it in lines), lines
+    assert "not finished" in lines[-1]
+
+
+def test_a_failing_task_is_found_without_its_heading(verdict, tmp_path):
+    work = Work(A1)
+    work["weights"]["source"] = "def exponential_weights(totals, eta): return totals"
+    work.cells.remove(work.question("weights"))
+    work.save(tmp_path)
+    assert "see Task 2" in verdict(A1)[-1]
+
+
+def test_a_newer_copy_that_is_sound_does_not_vouch_for_another(quiz_verdict):
+    quiz_verdict(wrong)
+    assert quiz_verdict(as_it_is, "spare.ipynb")[-2:] == [
+        "quiz.ipynb is not finished: see test-square.",
+        "spare.ipynb is finished.",
+    ]
+
+
+def test_the_students_imports_do_not_reach_it(quiz_verdict):
+    assert quiz_verdict(as_it_is, session="from numpy import *\n")[-1].endswith("Hand it in.")
+
+
+@pytest.mark.parametrize("file", ["", "delaylearn-1-py3-none-any.whl"])
+def test_the_first_cell_installs_a_missing_package_or_says_how(file, tmp_path, monkeypatch):
+    cell, asked = next(it for it in released_quiz().cells if it.cell_type == "code"), []
+    shell = types.SimpleNamespace(run_line_magic=lambda *words: asked.append(words))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("importlib.util.find_spec", lambda _: None)
+    source = re.sub(r'requirement=".*"\)', 'requirement="")', cell.source)  # As with no URL set.
+    if file:
+        (tmp_path / file).touch()
+        exec(source, {"get_ipython": lambda: shell})
+        assert asked == [("pip", f'install "./{file}[cvxpy,widgets]" --quiet')]
+    else:
+        with pytest.raises(ImportError, match="beside this notebook"):
+            exec(source, {})

@@ -8,6 +8,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import nbformat
 import pytest
 
 from tests.course.cells import cell_of
@@ -15,6 +16,8 @@ from tests.course.conftest import SAMPLE
 from tests.course.folders import (
     answered,
     contents,
+    download,
+    edit,
     grade,
     hand_in,
     mark_by_hand,
@@ -22,8 +25,11 @@ from tests.course.folders import (
     read,
     scores,
 )
-from tools.course.course import Course
+from tests.course.platforms import canvas_import, canvas_reupload
+from tools.course.course import Course, CourseError
 from tools.course.marking import gradebook, submission
+from tools.course.platforms.collect import collect
+from tools.course.platforms.marks import fill_marks
 from tools.course.release import write_course
 from tools.shared.checkout import ROOT
 
@@ -58,6 +64,42 @@ def test_an_old_course_opens_whole_and_grades_on(old_course, is_refreshed, witho
     hand_in(old_course, "bob", "quiz", read(old_course, "source", "quiz"))
     grade(old_course)
     assert scores(old_course, "quiz") == {"ada": 6.5, ZOE: 2.5, "bob": 3}
+
+
+def test_a_course_that_was_collected_and_marked_at_510dce1_goes_on(tmp_path, without_kernels):
+    """12 to 14 came from Canvas, and 15 from Moodle. 13 has a test that was marked by hand."""
+    course, sheet = tmp_path / "old", tmp_path / "export.csv"
+    zipfile.ZipFile(Path(__file__).with_name("course-at-510dce1.zip")).extractall(course)
+    work, table = contents(course / "submitted"), (course / "grades.csv").read_bytes()
+
+    def to_canvas():
+        sheet.write_text("Student,ID,Section,quiz (7)\nAda,12,,\nBob,13,,\nCy,14,,\n")
+        list(fill_marks(Course(course), "quiz", sheet))
+        marks = canvas_import((course / "marks/quiz.csv").read_bytes())
+        assert marks == {(12, 7): "6.5", (13, 7): "3.5", (14, 7): "3"}
+        files = canvas_reupload(course / "marks/quiz-feedback.zip", {900: "a", 901: "b", 902: "c"})
+        assert {it: name for it, (name, _) in files.items()} == {12: "a", 13: "b", 14: "c"}
+        assert "Nicely argued." in str(nbformat.reads(files[12][1].decode(), 4))
+
+    to_canvas()  # Before any other command of this version.
+    edit(course, "test-square", "(3), 9", "(4), 16")
+    with pytest.raises(CourseError, match="tests have changed"):
+        to_canvas()
+    edit(course, "test-square", "(4), 16", "(3), 9")
+    assert list(write_course(course, SAMPLE)) == ["quiz: released"]
+    assert [line for line in grade(course) if " of 7" not in line] == [
+        "14/quiz: there is no answer to 'when'",
+        "4 graded, 0 not graded.",
+    ]
+    assert (contents(course / "submitted"), (course / "grades.csv").read_bytes()) == (work, table)
+    to_canvas()
+    sheet.write_text("Identifier,Full name,Grade\nParticipant 15,Zoë 王,\n", "utf-8")
+    list(fill_marks(Course(course), "quiz", sheet))
+    assert "Zoë 王,5" in (course / "marks/quiz.csv").read_text("utf-8")
+    names = zipfile.ZipFile(course / "marks/quiz-feedback.zip").namelist()
+    assert names == ["Zoë 王_15_assignsubmission_file_/quiz-feedback.html"]
+    same = {"cy_14_902_quiz.ipynb": work[course / "submitted/14/quiz/quiz.ipynb"].decode()}
+    assert next(collect(Course(course), "quiz", download(course, same))) == "14 (cy): unchanged"
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
@@ -121,7 +163,8 @@ def test_an_interrupted_run_ends_as_an_unbroken_one(
     assert (old_course / "grades.csv").read_bytes() == table
     assert "Interrupted" in (old_course / "report.txt").read_text("utf-8")
     is_untouched = moment[1] == "examine" and not is_resubmitted
-    assert submission.Submission(Course(old_course), "ada", "quiz").is_graded() == is_untouched
+    outdated = submission.Submission(Course(old_course), "ada", "quiz").why_outdated()
+    assert (outdated == "") == is_untouched
     assert grade(old_course)[:-2] == expected
 
 

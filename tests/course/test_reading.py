@@ -11,8 +11,8 @@ from nbgrader.utils import determine_grade, is_locked
 from tests.course import students
 from tests.course.cells import NAMES, cell_of, notebook_of
 from tests.course.students import STUB, Work, edited, handout_of, lose_labels
+from tools.course.handout.cells import grade_id
 from tools.course.handout.code import statements
-from tools.course.handout.sources import grade_id
 from tools.course.reading.files import Unreadable, copy_work
 from tools.course.reading.versions import find_versions
 

@@ -8,7 +8,7 @@ import pytest
 
 import delaylearn as dl
 from tests.course.cells import NAMES, cell_of, failure_of, notebook_of
-from tools.course.handout.sources import grade_id, is_test
+from tools.course.handout.cells import grade_id, is_test
 
 A1, A2, A3 = "a1-exp3", "a2-occupancy", "a3-confidence"
 A4, A5, A6 = "a4-hedge", "a5-mirror-descent", "a6-drift"

@@ -8,17 +8,23 @@ import math
 import os
 import subprocess
 import sys
-from collections.abc import Callable
 from pathlib import Path
 
 
-def _path(what: str) -> Callable[[str], Path]:
-    def read(text: str) -> Path:
-        if not text.strip():  # It is what make passes for a variable that was not set.
-            raise argparse.ArgumentTypeError(f"give {what}")
-        return Path(text).expanduser().resolve()
+def _folder(text: str) -> Path:
+    if not text.strip():  # It is what make passes for a variable that was not set.
+        raise argparse.ArgumentTypeError("give the course's folder")
+    return Path(text).expanduser().resolve()
 
-    return read
+
+def _file(parser: argparse.ArgumentParser, text: str, what: str, example: str) -> Path:
+    file = Path(text).expanduser().resolve()
+    if not text.strip():
+        parser.error(f"give {what}, as in {example}")
+    if not file.exists() or file.is_dir():
+        fault = f"{file} is a folder" if file.is_dir() else f"There is no file {file}"
+        sys.exit(f"{fault}. Give {what}, as in {example}.")
+    return file
 
 
 def _seconds(text: str) -> float:
@@ -52,26 +58,32 @@ def _parser() -> argparse.ArgumentParser:
     marks = add("marks", help="fill in the platform's sheet, and pack the feedback")
     gradescope = add("gradescope", help="build an autograder for Gradescope")
     for command in write, collect, grade, marks, gradescope:
-        folder = _path("the course's folder")
-        command.add_argument("--course", type=folder, default="course", help="default: course")
+        command.add_argument("--course", type=_folder, default="course", help="default: course")
     for command in collect, marks, gradescope:
         command.add_argument("--assignment", default="", help="its name, such as a1-exp3")
     for command in grade, gradescope:
         command.add_argument("--timeout", type=_seconds, help="seconds for one cell (default: 30)")
-    download = _path("the platform's download, as in ZIP=submissions.zip")
-    collect.add_argument("--zip", type=download, default="", help="the zip of all submissions")
+    collect.add_argument("--zip", default="", help="the zip of all submissions")
+    collect.add_argument("--undo", action="store_true", help="undo the last collection")
+    collect.add_argument("--force", action="store_true", help="also take older or other work")
     grade.add_argument("--force", action="store_true", help="also run work that has not changed")
-    sheet = _path("the platform's exported sheet, as in SHEET=export.csv")
-    marks.add_argument("--sheet", type=sheet, default="", help="the exported CSV file")
+    grade.add_argument("--sandbox", action="store_true", help="confine students' code (Linux)")
+    marks.add_argument("--sheet", default="", help="the exported CSV file")
     marks.add_argument("--column", default="", help="the header of the column to fill")
     marks.add_argument("--code-only", action="store_true", help="give the tests' points alone")
     marks.add_argument("--scale", action="store_true", help="scale to the sheet's maximum")
+    marks.add_argument("--drafts", action="store_true", help="also mark unsubmitted drafts")
     return parser
 
 
 def main() -> None:
     """Run one command."""
-    options = _parser().parse_args()
+    parser = _parser()
+    options = parser.parse_args()
+    if options.command == "collect" and not options.undo:
+        options.zip = _file(parser, options.zip, "the platform's download", "ZIP=submissions.zip")
+    elif options.command == "marks":
+        options.sheet = _file(parser, options.sheet, "the exported sheet", "SHEET=export.csv")
     # nbgrader is slow to import, and neither a restart nor a mistyped command should wait for it.
     from tools.course.commands import run
     from tools.course.course import CourseError, printable

@@ -5,15 +5,18 @@ from collections.abc import Iterator
 
 from tools.course.course import Course, CourseError, listing, printable, write_whole
 from tools.course.marking.feedback import FeedbackWriter
-from tools.course.marking.gradebook import Standing, standing_of
+from tools.course.marking.gradebook import Standing, show_name, standing_of
 from tools.course.marking.grades_export import SpreadsheetExport
 from tools.course.marking.submission import Outcome, Submission
 from tools.course.release import list_assignments, release
+from tools.course.running.sandbox import Sandbox
 from tools.shared.digests import files_digest
+
+UNCONFINED = "The students' code ran unconfined, with your rights. On Linux, use ARGS=--sandbox."
 
 
 def grade_course(
-    course: Course, seconds: float | None = None, force: bool = False
+    course: Course, seconds: float | None = None, force: bool = False, sandbox: bool = False
 ) -> Iterator[str]:
     """Grade every submission, and yield the lines of the report as they become known.
 
@@ -21,14 +24,16 @@ def grade_course(
         course: The course.
         seconds: The time limit for one cell. By default the timeout in its configuration.
         force: Whether to run work again that has not changed since it was graded.
+        sandbox: Whether to confine each submission with bubblewrap.
     """
+    confinement = Sandbox(hidden=course.root) if sandbox else None
     seconds = seconds or course.cell_seconds()
     for name in list_assignments(course):
         if release(course, name):
             yield f"{name}: source/ has changed, so its tests and release/ were updated"
     lines, ending = [], ["Interrupted, so grades.csv was not written. Run make grade again."]
     try:
-        for line in map(printable, _grade_all(course, seconds, force)):
+        for line in map(printable, _grade_all(course, seconds, force, confinement)):
             lines.append(line)
             yield line
         ending = []
@@ -39,21 +44,26 @@ def grade_course(
     yield from _export(course)
 
 
-def _grade_all(course: Course, seconds: float, force: bool) -> Iterator[str]:
+def _grade_all(
+    course: Course, seconds: float, force: bool, sandbox: Sandbox | None
+) -> Iterator[str]:
     submissions, strays = _find_submissions(course)
     yield from strays
-    feedback, n_graded, to_check = FeedbackWriter(course), 0, []
+    feedback, n_graded, n_unconfined, to_check = FeedbackWriter(course), 0, 0, []
     for submission in submissions:
         label = f"{submission.student}/{submission.assignment}"
         try:
-            outcome = submission.grade(seconds, force=force)
+            outcome = submission.grade(seconds, force=force, sandbox=sandbox)
+            show_name(course, submission.student)
             standing = standing_of(course, submission.student, submission.assignment)
             feedback.write(submission.student, submission.assignment, submission.notebooks())
         except Exception as error:  # Whatever it is, it must not stop the other submissions.
             yield f"{label}: FAILED with {error!r}"
             continue
         n_graded += not outcome.faults
-        to_check += [label] * bool(standing.unchecked and not outcome.faults)
+        n_unconfined += not (outcome.is_confined or outcome.faults)
+        if _to_check(standing, outcome) and not outcome.faults:
+            to_check.append(label)
         yield from (f"{label}: {line}" for line in _describe(standing, outcome))
     present = {(it.student, it.assignment) for it in submissions}
     with course.gradebook() as gradebook:
@@ -61,6 +71,8 @@ def _grade_all(course: Course, seconds: float, force: bool) -> Iterator[str]:
     for student, assignment in sorted(recorded - present):
         standing_of(course, student, assignment)  # For its late penalty.
         yield f"{student}/{assignment}: no longer in submitted/; its earlier grade is kept"
+    if n_unconfined:
+        yield UNCONFINED
     if to_check:
         yield f"Flagged for you to check: {', '.join(to_check)}."
     if submissions or strays:
@@ -94,11 +106,11 @@ def _find_submissions(course: Course) -> tuple[list[Submission], list[str]]:
 
 def _describe(standing: Standing, outcome: Outcome) -> list[str]:
     score = f"{standing.score:g} of {standing.max_score:g}"
-    lines = [score + f", with {standing.unmarked} to mark by hand" * (standing.unmarked > 0)]
+    lines = [f"{score}, with {standing.unmarked} to mark by hand" if standing.unmarked else score]
     lines += [f"NOT GRADED: {fault}" for fault in outcome.faults]
     if standing.stale:
-        changed = "has changed" if outcome.is_resubmission else "may have changed"
-        lines.append(f"the work {changed} since it was marked by hand: those marks still count")
+        changed = "the work has" if outcome.is_resubmission else "the work or a test may have"
+        lines.append(f"{changed} changed since it was marked by hand: those marks still count")
     lines += [
         f"'{test}' now earns {earned:g}, but your earlier mark of {mark:g} overrules that"
         for test, (earned, mark) in standing.stale_tests.items()
@@ -106,9 +118,12 @@ def _describe(standing: Standing, outcome: Outcome) -> list[str]:
     ]
     if standing.penalty:
         lines.append(f"it was late, which cost {standing.penalty:g}")
-    doubts = (it for tests in outcome.doubts.values() for it in tests.items())
-    lines += [f"CHECK '{test}': {why}" for test, why in doubts if test in standing.unchecked]
-    return lines + outcome.remarks
+    return lines + _to_check(standing, outcome) + outcome.remarks
+
+
+def _to_check(standing: Standing, outcome: Outcome) -> list[str]:
+    doubts = (it for cells in outcome.doubts.values() for it in cells.items())
+    return [f"CHECK '{cell}': {why}" for cell, why in doubts if cell in standing.waiting]
 
 
 def _export(course: Course) -> list[str]:

@@ -1,5 +1,6 @@
 """Write a course's source/ and release/, without losing an edit, a submission or a mark."""
 
+import copy
 import json
 import logging
 import re
@@ -14,6 +15,8 @@ from nbgrader.converters import GenerateAssignment, NbGraderException
 from nbgrader.coursedir import CourseDirectory
 
 from tools.course.course import CONFIG, Course, CourseError, listing, write_whole
+from tools.course.handout.finishing import finish
+from tools.course.handout.pictures import model_pictures
 from tools.course.handout.sources import ASSIGNMENTS, instructor_notebook, list_sources
 from tools.shared.digests import digest, files_digest
 
@@ -60,11 +63,17 @@ def check_assignment(course: Course, name: str) -> None:
 
 def release(course: Course, name: str) -> bool:
     """Bring release/ and the gradebook's tests up to date with source/. False if they were."""
+    if found := re.search(r"[][*?+]", name):
+        raise CourseError(
+            f"{name}: not released, since nbgrader cannot work with a name that holds "
+            f"{found[0]!r}. Rename source/{name}."
+        )
     source, target = (course.root / step / name for step in ("source", "release"))
     with course.gradebook() as gradebook:
         known = {it.name: [n.name for n in it.notebooks] for it in gradebook.assignments}
     is_whole = known.get(name) and all((target / f"{n}.ipynb").exists() for n in known[name])
     if is_whole and course.recall(f"release/{name}") == files_digest(source):
+        _finish(source, target)  # It may have been released by nbgrader, or by an earlier version.
         return False
     course.remember(f"release/{name}", "")  # Until it is whole again.
     log, causes = logging.Logger(name), _Causes()
@@ -80,8 +89,24 @@ def release(course: Course, name: str) -> bool:
             shutil.copytree(spare, target, dirs_exist_ok=True)
             cause = causes.last or error
             raise CourseError(f"{name}: not released, and left as it was. {cause}") from error
+    _finish(source, target)
     course.remember(f"release/{name}", files_digest(source))
     return True
+
+
+def _finish(source: Path, target: Path) -> None:
+    """nbgrader leaves a model answer's pictures in a release, whether pasted or in files."""
+    files = [it for it in sorted(target.glob("*.ipynb")) if (source / it.name).exists()]
+    wholes, releases = [_read(source / it.name) for it in files], [_read(it) for it in files]
+    for file, whole, released in zip(files, wholes, releases, strict=True):
+        finish(finished := copy.deepcopy(released), whole)
+        if finished != released:
+            write_whole(file, f"{nbformat.writes(finished)}\n".encode())
+    everything = NotebookNode(cells=[cell for it in releases for cell in it.cells])
+    withheld = {name for whole in wholes for name in model_pictures(whole, everything)}
+    for file in list(target.rglob("*")):
+        if file.relative_to(target).as_posix() in withheld:
+            file.unlink()
 
 
 class _Causes(logging.Handler):

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from nbformat import NotebookNode
 from nbgrader.utils import is_locked, is_solution
 
+from tools.course.handout.cells import grade_id, is_test
 from tools.course.handout.code import defined
-from tools.course.handout.sources import grade_id, is_test
 
 
 @dataclass

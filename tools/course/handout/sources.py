@@ -3,10 +3,13 @@
 import copy
 from pathlib import Path
 
+import yaml
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from nbgrader import preprocessors
 
+from tools.course.handout.cells import grade_id
+from tools.course.handout.finishing import finish, last_cell
 from tools.shared.checkout import ROOT
 from tools.shared.myst import read_notebook
 
@@ -27,28 +30,18 @@ def list_sources(folder: Path = ASSIGNMENTS) -> list[Path]:
     return sorted(folder.glob("*.md"))
 
 
-def grade_id(cell: NotebookNode) -> str | None:
-    """The name by which nbgrader knows this cell, if it does."""
-    return cell.metadata.get("nbgrader", {}).get("grade_id")
-
-
-def is_test(cell: NotebookNode) -> bool:
-    """Whether the cell earns its points by running without an error."""
-    marks = cell.metadata.get("nbgrader", {})
-    return bool(marks.get("grade") and not marks.get("solution"))
-
-
 def instructor_notebook(source: Path) -> NotebookNode:
     """The notebook with solutions and hidden tests. The instructions follow its first cell."""
     opening, *rest = read_notebook(source.read_text("utf-8")).cells
-    last = f'{_text("last_cell.py")}\n\nwill_it_grade("{source.stem}")'
+    install = _text("install.txt").replace("REQUIREMENT", _requirement())
     cells = [
         opening,
         new_markdown_cell(_text("instructions.md")),
+        _folded("Install the package, if it is missing", install),
         _folded("Helpers for the checks", _text("checks.py"), nbgrader={"grade_id": CHECKS}),
         *rest,
         new_markdown_cell(_text("handing_in.md")),
-        _folded("Will it grade?", last),
+        _folded("Will it grade?", last_cell(source.stem)),
     ]
     for number, cell in enumerate(cells):
         cell.source = cell.source.strip()
@@ -59,7 +52,17 @@ def instructor_notebook(source: Path) -> NotebookNode:
             cell.metadata.nbgrader = defaults | {"task": False, "schema_version": 3} | marks
     cells[-1].id = LAST_CELL
     metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
-    return new_notebook(cells=cells, metadata=metadata)
+    notebook = new_notebook(cells=cells, metadata=metadata)
+    # For a release by nbgrader's own command, which leaves the last cell as it is here.
+    notebook.cells[-1].source = student_notebook(notebook).cells[-1].source
+    return notebook
+
+
+def _requirement() -> str:
+    """What pip needs in order to install the package from its repository, if that has a URL."""
+    settings = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8")).get("repository", {})
+    url, branch = settings.get("url"), settings.get("branch", "main")
+    return f"delaylearn[cvxpy,widgets] @ git+{url.rstrip('/')}@{branch}" if url else ""
 
 
 def _text(name: str) -> str:
@@ -72,9 +75,9 @@ def _folded(title: str, code: str, **metadata: object) -> NotebookNode:
     return new_code_cell(f"# @title {title}\n{code}", metadata=metadata)
 
 
-def student_notebook(notebook: NotebookNode) -> NotebookNode:
-    """`notebook` as nbgrader releases it: stubs for the solutions, and no hidden tests."""
-    notebook = copy.deepcopy(notebook)
+def student_notebook(source: NotebookNode) -> NotebookNode:
+    """`source` as it is released: stubs for the solutions, and no hidden tests."""
+    notebook = copy.deepcopy(source)
     for step in (
         preprocessors.LockCells,
         preprocessors.ClearSolutions,
@@ -85,4 +88,5 @@ def student_notebook(notebook: NotebookNode) -> NotebookNode:
         preprocessors.CheckCellMetadata,
     ):
         notebook, _ = step().preprocess(notebook, {})
+    finish(notebook, source)
     return notebook

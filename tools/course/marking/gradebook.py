@@ -8,8 +8,10 @@ from typing import Any
 
 from nbformat.v4 import new_notebook
 from nbgrader.preprocessors import AssignLatePenalties, SaveAutoGrades
+from nbgrader.utils import determine_grade
 
 from tools.course.course import Course
+from tools.course.handout.cells import grade_id
 from tools.course.marking.examine import Examined
 
 
@@ -24,7 +26,8 @@ class Standing:
     max_code_score: float
     unmarked: int  # Answers that have no mark yet.
     unchecked: list[str]  # Tests whose 0 is in doubt.
-    stale: int  # Marks by hand that were given before the last change to the work.
+    waiting: list[str]  # All the cells that need a mark, or need it confirmed.
+    stale: int  # Marks by hand that were given before the last change to the work or a test.
     #: Those of them that overrule a test, each with what the test now earns and the mark.
     stale_tests: dict[str, tuple[float, float]]
 
@@ -44,6 +47,7 @@ class Standing:
             max_code_score=sum(it.max_score for it in tests),
             unmarked=sum(it not in tests for it in unmarked),
             unchecked=[it.name for it in unmarked if it in tests],
+            waiting=[it.name for it in grades if it.needs_manual_grade],
             stale=len(stale),
             stale_tests={it.name: (it.auto_score or 0, it.score) for it in stale if it in tests},
         )
@@ -55,17 +59,47 @@ def _is_test(grade: Any) -> bool:
 
 
 def settled_marks(
-    course: Course, student: str, assignment: str, doubts: dict[str, dict[str, str]]
+    course: Course,
+    student: str,
+    assignment: str,
+    doubts: dict[str, dict[str, str]],
+    results: dict[str, Examined],
+    points: dict[tuple[str, str], float],
 ) -> list[str]:
-    """The ids of the marks that the instructor gave, and of the `doubts` that they resolved."""
+    """The ids of the marks that the instructor gave, and of the `doubts` that they resolved.
+
+    It leaves out those that the new `results` for the same work give them cause to look at again,
+    and those that were given when the cell was worth other `points`.
+    """
     with course.gradebook() as gradebook:
         return [
             grade.id
             for notebook in gradebook.find_submission(assignment, student).notebooks
+            for doubted in [doubts.get(notebook.name, {})]
             for grade in notebook.grades
             if not grade.needs_manual_grade
-            and (grade.manual_score is not None or grade.name in doubts.get(notebook.name, ()))
+            and (grade.manual_score is not None or grade.name in doubted)
+            and not _is_news(grade, results[notebook.name], doubted)
+            and points.get((notebook.name, grade.name), grade.max_score) == grade.max_score
         ]
+
+
+def _is_news(grade: Any, result: Examined, doubted: Collection[str]) -> bool:
+    """Whether a test now earns another score, or an answer is now in doubt."""
+    if not _is_test(grade):
+        return grade.name in result.doubts and grade.name not in doubted
+    scores = {grade_id(it): determine_grade(it)[0] for it in result.tests()}
+    is_known = grade.auto_score is not None and not result.fault
+    return is_known and scores.get(grade.name) not in (grade.auto_score, grade.manual_score)
+
+
+def show_name(course: Course, student: str, name: str = "") -> None:
+    """Let the formgrader show a name beside the id. A name from a roster is kept."""
+    with course.gradebook() as gradebook:
+        known = gradebook.update_or_create_student(student)
+        if not known.first_name and (name := known.last_name or name):
+            # It shows the id alone if either part of the name is null.
+            gradebook.update_or_create_student(student, last_name=name, first_name="")
 
 
 def save_marks(

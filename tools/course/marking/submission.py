@@ -10,8 +10,10 @@ from nbgrader.utils import parse_utc, remove, rmtree
 
 from tools.course.course import Course, listing, write_whole
 from tools.course.marking.examine import Examined, Paper, examine
+from tools.course.marking.freshness import has_same_tests, points_in, tests_digest
 from tools.course.marking.gradebook import save_marks, settled_marks
 from tools.course.reading.files import RECEIPTS
+from tools.course.running.sandbox import Sandbox
 from tools.shared.digests import digest, files_digest, runtime_digest
 
 _RECORD = ".outcome.json"
@@ -23,6 +25,8 @@ class Outcome:
 
     work: str = ""  # A digest of the student's files.
     conditions: str = ""  # A digest of all else that the grade depends on.
+    tests: str = ""  # A digest of that part of the conditions which is in source/.
+    is_confined: bool = False
     is_resubmission: bool = False
     faults: list[str] = field(default_factory=list)  # Why a notebook could not be graded.
     remarks: list[str] = field(default_factory=list)
@@ -49,17 +53,30 @@ class Submission:
         with self.course.gradebook() as gradebook:
             return [it.name for it in gradebook.find_assignment(self.assignment).notebooks]
 
-    def is_graded(self) -> bool:
-        """Whether the gradebook's marks are whole, and are for the files as they now stand."""
-        earlier = self._earlier()
+    def why_outdated(self) -> str:
+        """Why the gradebook's marks are not those of today's work under today's tests, if so."""
         if not self.folder("submitted").is_dir():
-            return earlier is None or earlier.unsaved is None
-        return earlier is not None and earlier.unsaved is None and earlier.work == self._work()
+            return "the work is no longer in submitted/"
+        earlier = self._earlier()
+        if earlier is None or earlier.unsaved is not None or earlier.work != self._work():
+            return "this version of the work has not been graded: run make grade"
+        source = self.course.root / "source" / self.assignment
+        if earlier.tests:
+            is_same = earlier.tests == tests_digest(source)
+        else:  # A record of an earlier version of these tools.
+            is_same = has_same_tests(source, self.folder("autograded"), earlier.remarks)
+        return "" if is_same else "the tests have changed since the work was graded: run make grade"
 
-    def grade(self, seconds: float, *, force: bool = False) -> Outcome:
+    def grade(
+        self, seconds: float, *, force: bool = False, sandbox: Sandbox | None = None
+    ) -> Outcome:
         """Grade the work, unless it was graded as it stands under the same conditions."""
-        earlier, outcome = self._earlier(), Outcome(self._work(), self._conditions(seconds))
+        tests = tests_digest(self.course.root / "source" / self.assignment)
+        outcome = Outcome(self._work(), self._conditions(seconds), tests, sandbox is not None)
+        earlier = self._earlier()
         is_same_work = earlier is not None and earlier.work == outcome.work
+        # Work that was graded in the sandbox is not run again merely because the flag is left out.
+        force |= bool(sandbox and earlier and not earlier.is_confined)
         if earlier and is_same_work and earlier.conditions == outcome.conditions and not force:
             return earlier
         outcome.is_resubmission = bool(earlier and (earlier.is_resubmission or not is_same_work))
@@ -67,12 +84,13 @@ class Submission:
         for name in self.notebooks():
             try:
                 paper = Paper.of(self.course, self.assignment, name)
-                result = examine(paper, self.folder("submitted"), seconds)
+                result = examine(paper, self.folder("submitted"), seconds, sandbox)
             except Exception as error:  # Whatever it is, it must not stop the other submissions.
                 result = Examined(fault=f"grading {name}.ipynb failed with {error!r}")
                 outcome.conditions = ""  # The fault may be the machine's, so try again next time.
             results[name] = result
-            outcome.faults += [result.fault] * bool(result.fault)
+            if result.fault:
+                outcome.faults.append(result.fault)
             outcome.remarks += result.remarks
             if result.doubts or result.fault:
                 outcome.doubts[name] = result.doubts
@@ -88,7 +106,7 @@ class Submission:
         if earlier.work != outcome.work:
             settled = []
         elif settled is None:
-            settled = settled_marks(self.course, *names, earlier.doubts)
+            settled = settled_marks(self.course, *names, earlier.doubts, results, self._points())
         unsaved = replace(outcome, conditions="", doubts=earlier.doubts, unsaved=settled)
         write_whole(record, json.dumps(asdict(unsaved)).encode())
         for old in [*listing(self.folder("autograded")), *listing(self.folder("feedback"))]:
@@ -102,6 +120,11 @@ class Submission:
                 write_whole(record.with_name(name), text.encode())
         save_marks(self.course, *names, results, at, settled, flagged=earlier.doubts)
         write_whole(record, json.dumps(asdict(outcome)).encode())
+
+    def _points(self) -> dict[tuple[str, str], float]:
+        """What each cell was worth when the work was last graded."""
+        files = self.folder("autograded").glob("*.ipynb")
+        return {(it.stem, cell): most for it in files for cell, most in points_in(it).items()}
 
     def _earlier(self) -> Outcome | None:
         try:

@@ -11,7 +11,7 @@ from nbformat import NotebookNode
 from nbgrader.utils import determine_grade
 
 from tools.course.course import write_whole
-from tools.course.handout.sources import grade_id
+from tools.course.handout.cells import grade_id
 from tools.course.marking.examine import Examined, Paper, examine
 
 

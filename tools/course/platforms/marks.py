@@ -1,20 +1,21 @@
 """Fill in one column of a platform's own sheet, and pack the feedback for it."""
 
+import json
 import math
 import re
-import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-import nbformat
-
 from tools.course.course import Course, CourseError, listing, write_whole
-from tools.course.marking.feedback import FeedbackWriter
 from tools.course.marking.gradebook import Standing, standing_of
 from tools.course.marking.submission import Submission
+from tools.course.platforms.columns import find_column
+from tools.course.platforms.returns import pack_feedback
 from tools.course.platforms.sheet import Sheet, number_in, read_sheet
 from tools.course.platforms.uploads import MOODLE, Sender, recall_senders
-from tools.course.release import check_assignment, list_assignments
+from tools.course.release import check_assignment
+
+_CHANGED = "the work or a test changed after it was marked by hand: confirm those marks"
 
 
 def fill_marks(
@@ -25,6 +26,7 @@ def fill_marks(
     column: str = "",
     code_only: bool = False,
     scale: bool = False,
+    drafts: bool = False,
 ) -> Iterator[str]:
     """Write marks/`assignment`.csv and its zip of feedback, and say who got no mark, and why.
 
@@ -35,50 +37,82 @@ def fill_marks(
         column: The header of the column to fill. By default it is found by the assignment's name.
         code_only: Whether to give the points of the tests alone.
         scale: Whether to scale the marks to the sheet's maximum, if that is not the assignment's.
+        drafts: Whether to mark work that was saved in Moodle and never submitted.
     """
     check_assignment(course, assignment)
     sheet = read_sheet(file)
-    others = [n for it in list_assignments(course) if it != assignment for n in _names(course, it)]
-    place = sheet.column(column, _names(course, assignment), others)
+    place, is_certain = find_column(course, assignment, sheet, column)
     rows, absent = _find_rows(course, assignment, sheet)
     senders, lines = recall_senders(course, assignment), []
-    for student in rows.keys() & senders.keys():
-        _check_name(sheet, rows[student], senders[student])
-    graded = [it for it in rows if Submission(course, it, assignment).is_graded()]
-    if not graded:
-        raise CourseError(f"The work on {assignment} has not been graded. Run make grade first.")
-    standings = {student: standing_of(course, student, assignment) for student in graded}
-    factor = _factor(standings[graded[0]], sheet.maximum(place), code_only, scale)
-    n_filled = 0
+    if sheet.platform == MOODLE:
+        _check_names(sheet, {row: senders[it] for it, row in rows.items() if it in senders})
+    outdated = {it: Submission(course, it, assignment).why_outdated() for it in rows}
+    standings = {it: standing_of(course, it, assignment) for it in rows if not outdated[it]}
+    if not standings:
+        reasons = "; ".join(sorted(set(outdated.values())))
+        raise CourseError(f"No mark for {assignment} can be given, since {reasons}.")
+    factor = _factor(next(iter(standings.values())), sheet.maximum(place), code_only, scale)
+    marks, to_return = dict[int, str](), []
     for student, row in rows.items():
         who, before = senders.get(student, student), sheet.table.get(row, place)
-        if reason := _why_no_mark(standings.get(student), before, code_only):
+        reason = outdated[student]
+        if not reason and sheet.is_draft(row) and not drafts:
+            reason = "the work is a draft that was never submitted: to mark it, add ARGS=--drafts"
+        if reason:
+            lines.append(f"{who}: no mark and no feedback, since {reason}")
+            continue
+        standing = standings[student]
+        if standing.stale:
+            lines.append(f"{who}: no feedback, since {_CHANGED}")
+        else:
+            to_return.append(student)
+        if reason := _why_no_mark(standing, before, code_only):
             lines.append(f"{who}: no mark, since {reason}")
             continue
-        mark = factor * (standings[student].code_score if code_only else standings[student].score)
-        sheet.table.set(row, place, sheet.written(mark))
-        n_filled += 1
-        if before and number_in(before) != round(mark, 2):
-            lines.append(f"{who}: {sheet.written(mark)} replaces {before}")
+        mark = factor * (standing.code_score if code_only else standing.score)
+        marks[row] = f"{mark:.2f}".rstrip("0").rstrip(".")
+        if before and number_in(before) != float(marks[row]):
+            lines.append(f"{who}: {marks[row]} replaces {before}")
+    _claim_column(course, assignment, sheet, place, marks, is_certain)
     folder = course.root / "marks"
-    lines += _pack(course, assignment, sheet, graded, folder / f"{assignment}-feedback.zip")
-    write_whole(folder / f"{assignment}.csv", sheet.table.to_bytes())
+    packed = folder / f"{assignment}-feedback.zip"
+    lines += pack_feedback(course, assignment, sheet.platform, to_return, packed)
+    write_whole(folder / f"{assignment}.csv", sheet.to_import(place, marks))
     yield from lines
     yield from (f"{senders.get(it, it)}: NOT IN THE SHEET" for it in absent)
-    if sheet.header_row or not sheet.table.is_utf8:
-        yield f"{sheet.platform} wants UTF-8 with the headers first: save it so before you upload."
+    yield from sheet.advice()
     n_without = len(sheet.students()) - len(rows)
     yield (
-        f"Filled in {n_filled} of {len(rows)} marks under {sheet.headers[place]!r}. "
+        f"Filled in {len(marks)} of {len(rows)} marks under {sheet.headers[place]!r}. "
         f"{n_without} more in the sheet handed nothing in, and were left as they were."
     )
 
 
-def _names(course: Course, assignment: str) -> list[str]:
-    """What its column may be called: its name, its title, or either side of the title's colon."""
-    file = min((course.root / "source" / assignment).glob("*.ipynb"))
-    title = "".join(it.source for it in nbformat.read(file, 4).cells[:1]).partition("\n")[0]
-    return [assignment, title, *reversed(title.split(":", 1))]
+def _claim_column(
+    course: Course,
+    assignment: str,
+    sheet: Sheet,
+    place: int,
+    marks: dict[int, str],
+    is_certain: bool,
+) -> None:
+    """Record the `marks` as ours. Refuse a column that is only likely, and holds other marks."""
+    file, header = course.private / "exported" / f"{assignment}.json", sheet.headers[place]
+    record = json.loads(file.read_bytes()) if file.exists() else {}
+    written = record.setdefault(header, {})
+    for student, rows in sheet.students().items():
+        for row in rows:
+            if row in marks:
+                written[student] = sorted({*written.get(student, ()), float(marks[row])})
+            cell = sheet.table.get(row, place)
+            is_ours = number_in(cell) in written.get(student, ())
+            if not (is_certain or is_ours or cell.casefold() in ("", "ex", "n/a")):
+                raise CourseError(
+                    f"The column {header!r} is not named {assignment}, and holds marks that this "
+                    f"command did not write, such as {cell} in row {row + 1}. If it is the right "
+                    f"""column, add ARGS='--column "{header}"'. If not, name the right one."""
+                )
+    write_whole(file, json.dumps(record, indent=1).encode())
 
 
 def _find_rows(course: Course, assignment: str, sheet: Sheet) -> tuple[dict[str, int], list[str]]:
@@ -111,17 +145,31 @@ def _find_rows(course: Course, assignment: str, sheet: Sheet) -> tuple[dict[str,
     return rows, sorted(students - set(rows))
 
 
-def _check_name(sheet: Sheet, row: int, sender: Sender) -> None:
+def _check_names(sheet: Sheet, senders: dict[int, Sender]) -> None:
     """Moodle names a group's work by the group's number, which a participant may have too."""
-    listed = " ".join(sheet.table.get(row, sheet.id_column + step) for step in (0, 1))
-    ours, theirs = (set(re.findall("[a-z]{2,}", it.casefold())) for it in (sender.name, listed))
-    # Only ASCII is compared, since a spreadsheet may have lost the other letters.
-    is_plain = f"{sender.name}{listed}".isascii() and "?" not in listed
-    if sheet.platform == sender.platform == MOODLE and is_plain and ours and not ours & theirs:
-        raise CourseError(
-            f"The download has the work of {sender}, but row {row + 1} of the sheet is "
-            f"{listed!r}. Is that a group's work, or the sheet of another course?"
-        )
+    senders = {row: it for row, it in senders.items() if it.platform == MOODLE}
+
+    def fits(row: int, column: int) -> bool:
+        return bool(_words(senders[row].name) & _words(sheet.table.get(row, column)))
+
+    columns = [n for n in range(len(sheet.headers)) if n != sheet.id_column]
+    # In another language, the names are in the column that fits most of them.
+    names = [n for n in columns if sheet.headers[n].casefold() == "full name"] or columns
+    place = max(names, key=lambda it: sum(fits(row, it) for row in senders), default=0)
+    for row, sender in senders.items():
+        listed = " ".join(sheet.table.get(row, it) for it in (sheet.id_column, place))
+        # Only ASCII is compared, since a spreadsheet may have lost the other letters.
+        is_plain = f"{sender.name}{listed}".isascii() and "?" not in listed
+        if is_plain and _words(sender.name) and not _words(sender.name) & _words(listed):
+            raise CourseError(
+                f"The download has the work of {sender}, but row {row + 1} of the sheet is "
+                f"{listed!r}. Is that a group's work, or the sheet of another course?"
+            )
+
+
+def _words(name: str) -> set[str]:
+    """Moodle drops what a file's name cannot hold: "Teilnehmer/in" becomes "Teilnehmerin"."""
+    return set(re.findall("[a-z]{2,}", re.sub(r"""[/\\&<>"`|':]""", "", name.casefold())))
 
 
 def _factor(example: Standing, maximum: float | None, code_only: bool, scale: bool) -> float:
@@ -136,9 +184,7 @@ def _factor(example: Standing, maximum: float | None, code_only: bool, scale: bo
     return 1
 
 
-def _why_no_mark(standing: Standing | None, before: str, code_only: bool) -> str:
-    if standing is None:
-        return "this version of the work has not been graded: run make grade"
+def _why_no_mark(standing: Standing, before: str, code_only: bool) -> str:
     if before.casefold() == "ex":
         return "the sheet says that they are excused"
     if standing.unchecked:
@@ -146,31 +192,5 @@ def _why_no_mark(standing: Standing | None, before: str, code_only: bool) -> str
     if standing.unmarked and not code_only:
         return f"{standing.unmarked} still to be marked by hand"
     if standing.stale_tests or (standing.stale and not code_only):
-        return "the work changed after it was marked by hand: confirm those marks"
+        return _CHANGED
     return ""
-
-
-def _pack(
-    course: Course, assignment: str, sheet: Sheet, students: list[str], file: Path
-) -> list[str]:
-    """Write the zip of up-to-date pages, each under the name by which the platform will file it."""
-    senders, writer, lines = recall_senders(course, assignment), FeedbackWriter(course), []
-    file.parent.mkdir(exist_ok=True)
-    partial = file.with_name(f".{file.name}.partial")
-    with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive:
-        for student in students:
-            if not (start := _address(sheet, student, senders.get(student))):
-                start = f"{student}/"
-                lines.append(f"{student}: send the feedback yourself, since Canvas cannot file it")
-            notebooks = Submission(course, student, assignment).notebooks()
-            for page in writer.write(student, assignment, notebooks):
-                archive.write(page, f"{start}{page.stem}-feedback.html")
-    partial.replace(file)
-    return lines
-
-
-def _address(sheet: Sheet, student: str, sender: Sender | None) -> str:
-    """Moodle goes by the id alone. Canvas also needs the number of one of the student's uploads."""
-    if sender and sender.platform == sheet.platform:
-        return sender.return_to
-    return f"Participant_{student}_assignsubmission_file/" * (sheet.platform == MOODLE)

@@ -1,19 +1,27 @@
-"""Find the students and the assignment's column in Canvas's gradebook or Moodle's worksheet."""
+"""Read Canvas's gradebook or Moodle's worksheet, and write it in the form that they import."""
 
-import functools
+import csv
+import io
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from tools.course.course import CourseError
-from tools.course.platforms.table import DELIMITERS, Table
+from tools.course.platforms.table import DELIMITERS, UNKNOWN_ENCODING, Table
 from tools.course.platforms.uploads import CANVAS, MOODLE
 
 _MOST_BYTES, _MOST_TITLE_ROWS = 50 * 2**20, 20
 _PARTICIPANT = re.compile(r"[^0-9]+([0-9]+)")  # The word is translated.
 _NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?([eE][+-]?[0-9]{1,2})?")
 _CANVAS_ID = re.compile(r"'?([0-9]+)(?:[.,]0{1,2})?")
-_CANVAS_COLUMN = re.compile(r"(.*?) ?\([0-9]+\)")
+# Canvas reads these by their place. It takes the middle ones only together with the login.
+_CANVAS_NAMES, _CANVAS_LOGIN = ("student", "lastname", "firstname", "id"), "sis login id"
+_CANVAS_OPTIONAL = ("sis user id", _CANVAS_LOGIN, "integration id", "root account")
+# The status of work that was saved and never submitted, in English, German, French and Spanish.
+_DRAFT = (
+    *("Draft (not submitted)", "Entwurf (nicht abgegeben)"),
+    *("Brouillon (non remis)", "Borrador (no enviado)"),
+)
 
 
 def number_in(text: str) -> float | None:
@@ -49,60 +57,29 @@ class Sheet:
                 )
         return rows
 
-    def column(self, chosen: str, names: list[str], others: list[str]) -> int:
-        """The column `chosen`, or else the one for the assignment with these `names`, best first.
+    def student_columns(self) -> list[int]:
+        """The columns by which the platform knows a student, in the order that it wants."""
+        if self.platform == MOODLE:
+            return [self.id_column]
+        headers = [it.casefold() for it in self.headers]
+        optional = _CANVAS_OPTIONAL if _CANVAS_LOGIN in headers else ()
+        return [headers.index(it) for it in (*_CANVAS_NAMES, *optional, "section") if it in headers]
 
-        `others` are the names of the course's other assignments.
-        """
-        titles = {
-            n: it[1] for n, h in enumerate(self.headers) if (it := _CANVAS_COLUMN.fullmatch(h))
-        }
-        if chosen:
-            found = [n for n, it in enumerate(self.headers) if _words(it) == _words(chosen)]
-            found = found or [n for n, title in titles.items() if _words(title) == _words(chosen)]
-        elif self.platform == MOODLE:
-            found = self._moodle_columns()
-        else:
-            matches = ([n for n, title in titles.items() if _has(title, it)] for it in names)
-            found = next(filter(None, matches), [])
-            if not found and len(titles) == 1:  # It will do, unless it is in use for other work.
-                [(only, title)] = titles.items()
-                is_taken = any(self._values(only)) or any(_has(title, it) for it in others)
-                found = [] if is_taken else [only]
-        if len(found) != 1:
-            choices = ", ".join(
-                repr(self.headers[n]) for n in found or titles or range(len(self.headers))
-            )
-            cause = "More than one column could be" if found else "No column is clearly"
-            raise CourseError(
-                f"{cause} the one for {chosen or names[0]}. The sheet has {choices}. "
-                """Name one, as in ARGS='--column "Homework 1 (123)"'."""
-            )
-        return found[0]
+    def is_draft(self, row: int) -> bool:
+        """Whether Moodle says that the student never submitted. Its download includes such work."""
+        return any(cell.startswith(_DRAFT) for cell in self.table.rows[row])
 
-    def _moodle_columns(self) -> list[int]:
-        """In any language, the grade comes just before the maximum, which is the same for all."""
-        if named := [n for n, header in enumerate(self.headers) if header.casefold() == "grade"]:
-            return named
-        return [
-            column
-            for column in range(len(self.headers))
-            if len(beside := set(self._values(column + 1))) == 1
-            and number_in(beside.pop())
-            and all(number_in(it) is not None for it in self._values(column) if it)
-        ]
-
-    def _values(self, column: int) -> list[str]:
+    def values(self, column: int) -> list[str]:
+        """What the students' rows hold in this column."""
         return [self.table.get(row, column) for rows in self.students().values() for row in rows]
 
     def maximum(self, column: int) -> float | None:
         """What the platform has the marks of this column out of, if the sheet says."""
         if self.platform == MOODLE:
             named = (n for n, it in enumerate(self.headers) if it.casefold() == "maximum grade")
-            cells = self._values(next(named, column + 1))
+            cells = self.values(next(named, column + 1))
         else:
-            rows = enumerate(map(str.casefold, row) for row in self.table.rows)
-            cells = [self.table.get(n, column) for n, row in rows if "points possible" in row]
+            cells = [self.table.get(row, column) for row in self._rows_of_points()]
         stated = {number_in(cell): cell for cell in cells if re.search(r"\w", cell)}
         if None in stated or len(stated) > 1:
             raise CourseError(
@@ -111,17 +88,48 @@ class Sheet:
             )
         return next(iter(stated), None)
 
-    def written(self, mark: float) -> str:
-        """A mark to two places, with the decimal sign of the sheet's own numbers."""
-        return f"{mark:.2f}".rstrip("0").rstrip(".").replace(".", self._decimal_sign)
+    def _rows_of_points(self) -> list[int]:
+        rows = enumerate(map(str.casefold, row) for row in self.table.rows)
+        return [number for number, row in rows if "points possible" in row]
 
-    @functools.cached_property
-    def _decimal_sign(self) -> str:
-        cells = (cell for row in self.table.rows[self.header_row :] for cell in row)
-        signs = [it[1] for cell in cells if (it := re.fullmatch(r"[0-9]+([.,])[0-9]{1,2}", cell))]
-        if not signs:
-            return "," if self.table.delimiter == ";" else "."
-        return max(".,", key=signs.count)
+    def to_import(self, column: int, marks: dict[int, str]) -> bytes:
+        """The file to upload, with `marks` in their rows: commas, decimal points, and no title.
+
+        Canvas would take every other column for a change to undo, so it is given none of them.
+        """
+        columns = list(range(len(self.headers)))
+        if self.platform == CANVAS:
+            columns = [*self.student_columns(), column]
+        ids = {row: student for student, rows in self.students().items() for row in rows}
+        lines = [[self.table.exact[self.header_row][n].strip() for n in columns]]
+        for row in sorted({*ids, *self._rows_of_points()}):
+            cells = dict(enumerate(self.table.exact[row]))
+            mark = marks.get(row, self.table.get(row, column))
+            # An English Moodle reads 87,5 as 87. Every site reads a point.
+            cells[column] = mark if number_in(mark) is None else mark.replace(",", ".")
+            if self.platform == MOODLE:
+                cells[self.id_column] = self.table.get(row, self.id_column)
+            elif row in ids:
+                cells[self.id_column] = ids[row]
+            else:
+                cells[columns[0]] = "Points Possible"
+            lines.append([cells.get(n, "") for n in columns])
+        csv.writer(text := io.StringIO()).writerows(lines)
+        if self._keeps_its_encoding():
+            return text.getvalue().encode(UNKNOWN_ENCODING, "surrogateescape")
+        return text.getvalue().encode(errors="replace")
+
+    def _keeps_its_encoding(self) -> bool:
+        """Moodle imports the comments too, which a wrong guess at the code page would spoil."""
+        return self.platform == MOODLE and self.table.encoding == UNKNOWN_ENCODING
+
+    def advice(self) -> list[str]:
+        """What must be done before the platform accepts the file of `to_import`."""
+        if self._keeps_its_encoding():
+            return ["The sheet is not in UTF-8: choose its encoding in Moodle's upload form."]
+        if self.platform == CANVAS and "section" not in map(str.casefold, self.headers):
+            return ["Canvas refuses a sheet without its column Section: export the sheet again."]
+        return []
 
 
 def read_sheet(file: Path) -> Sheet:
@@ -135,7 +143,7 @@ def read_sheet(file: Path) -> Sheet:
         raise CourseError(f"{file.name} is a workbook or a zip. Save the sheet as CSV.")
     try:
         tables = [Table(data, delimiter) for delimiter in DELIMITERS]
-    except UnicodeError as error:
+    except (UnicodeError, csv.Error) as error:
         raise CourseError(f"{file.name} is not text, or is cut short: {error}") from error
     for find in _canvas_sheet, _moodle_sheet:
         for table in tables:

@@ -8,6 +8,8 @@ from pathlib import Path, PurePosixPath
 from tools.course.course import Course, write_whole
 
 CANVAS, MOODLE = "Canvas", "Moodle"
+#: The types of file in which feedback can be given, best first.
+RETURNABLE = (".ipynb", ".zip", ".py", ".html")
 _CANVAS = re.compile(
     r"(?P<prefix>(?P<hidden_late>LATE_)?(?P<anonymous>anon_[0-9A-Za-z]+)"
     r"|(?P<name>.*?)(?P<late>_LATE|_late)?_(?P<id>[0-9]+))"
@@ -30,6 +32,7 @@ class Sender:
     is_late: bool = False
     attachment: int = 0  # Canvas numbers its uploads, so a larger one is newer.
     digest: str = ""  # Of the files, as they were collected.
+    upload: str = ""  # The name of the upload that `return_to` answers, on Canvas.
 
     def __str__(self) -> str:
         return f"{self.student} ({self.name})" if self.name else self.student
@@ -40,6 +43,9 @@ def read_name(path: PurePosixPath) -> tuple[Sender, PurePosixPath] | None:
     for depth, part in enumerate(path.parts, start=1):
         if found := _MOODLE.fullmatch(part):
             is_flat = depth == len(path.parts)
+            # Moodle puts no underscore in a person's name. So this is part of a Canvas file's name.
+            if is_flat and "_" in found["name"] and _CANVAS.fullmatch(part):
+                break
             end = "_" if is_flat else f"{found['end']}/"
             return_to = f"{found['prefix']}_assignsubmission_file{end}"
             own = PurePosixPath(found["file"], *path.parts[depth:])
@@ -54,8 +60,14 @@ def read_name(path: PurePosixPath) -> tuple[Sender, PurePosixPath] | None:
         return_to=f"{found['prefix']}_{attachment}_" if attachment else "",
         is_late=bool(found["late"] or found["hidden_late"]),
         attachment=int(attachment or 0),
+        upload=found["file"] or "",
     )
     return sender, PurePosixPath(found["file"] or found["entry"])
+
+
+def kind_of(name: str) -> str:
+    """A file's type, by its suffix. A browser may have added a second one to a notebook's."""
+    return ".ipynb" if ".ipynb" in name.lower() else PurePosixPath(name).suffix.lower()
 
 
 def recall_senders(course: Course, assignment: str) -> dict[str, Sender]:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from nbgrader.utils import is_grade
 
+from tools.course.handout.cells import grade_id, is_test
 from tools.course.handout.code import definitions, statements
 from tools.course.handout.handout import Handout
-from tools.course.handout.sources import grade_id, is_test
 from tools.course.reading.matching import Piece
 
 _MOST_SCRIPT_BYTES = 2**20

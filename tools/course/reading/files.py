@@ -22,6 +22,8 @@ RECEIPTS = ("timestamp.txt", "submission_secret.txt")
 _MOST_BYTES = 100 * 2**20
 _MOST_ZIPPED_FILES, _MOST_ZIPPED_BYTES = 2_000, 200 * 2**20
 _NEW_CELL = {"code": new_code_cell, "markdown": new_markdown_cell}
+_PROMPT = re.compile(r"^# In\[[ \d*]*\]:[ \t]*\n", re.MULTILINE)
+_TEXT_AT_THE_END = re.compile(r"(?:\A(?=#)|\n\n\n)(?:#.*+\n?+|\n)++\Z")
 _QUOTED = re.compile(r'"""((?:(?!""").)*)"""', re.DOTALL)
 
 
@@ -94,11 +96,25 @@ def _decode(data: bytes) -> str:
 
 
 def _script(text: str) -> NotebookNode:
-    notebook: NotebookNode = jupytext.reads(text.replace("\r\n", "\n"), "py")
+    text = text.replace("\r\n", "\n")
+    if _PROMPT.search(text):
+        return NotebookNode(
+            cells=[cell for part in _PROMPT.split(text) for cell in _exported(part)]
+        )
+    notebook: NotebookNode = jupytext.reads(text, "py")
     for cell in notebook.cells:
         if quoted := _QUOTED.fullmatch(cell.source.strip()):  # Colab exports text as strings.
             cell.cell_type, cell.source = "markdown", quoted[1]
     return notebook
+
+
+def _exported(part: str) -> list[NotebookNode]:
+    """Jupyter exports a cell of code, two empty lines, and the text cells after it as comments."""
+    found = _TEXT_AT_THE_END.search(part)
+    code, text = (part[: found.start()], found[0]) if found else (part, "")
+    paragraphs = (it for it in re.split(r"\n\s*\n", text.strip()) if not it.startswith("#!"))
+    cells = [new_markdown_cell(re.sub(r"(?m)^# ?", "", it)) for it in paragraphs if it]
+    return [new_code_cell(code.strip("\n")), *cells] if code.strip() else cells
 
 
 def _cell(saved: dict[str, Any]) -> NotebookNode:

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from nbformat import NotebookNode
 from nbgrader.utils import is_solution
 
+from tools.course.handout.cells import grade_id
 from tools.course.handout.code import defined, parse, statements
+from tools.course.handout.finishing import LAST_CELL_MARK
 from tools.course.handout.handout import Handout
-from tools.course.handout.sources import grade_id
 
 _ALIKE = 0.8
 _FENCED = re.compile(r"\s*```\w*\n(.*?)```\s*", re.DOTALL)
@@ -36,6 +37,10 @@ def match(handout: Handout, cells: list[NotebookNode]) -> list[Piece]:
     pieces = _rejoin(
         [Piece(it, n, n is not None, it.metadata.pop("has_passed")) for it, n in pairs]
     )
+    last = next((n for n, cell in enumerate(given) if LAST_CELL_MARK in cell.source), None)
+    for piece in pieces:  # It may be of another version of the handout, and look quite different.
+        if piece.origin is None and LAST_CELL_MARK in piece.cell.source:
+            piece.origin = last
     labelled = {piece.origin for piece in pieces}
     fixed = {n: it for n, it in enumerate(given) if n not in labelled and not is_solution(it)}
     for piece in pieces:

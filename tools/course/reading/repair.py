@@ -7,9 +7,10 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 from nbgrader.utils import is_grade, is_solution
 
+from tools.course.handout.cells import grade_id, is_test
 from tools.course.handout.code import bound, defined, mentioned, parse, statements
 from tools.course.handout.handout import Handout
-from tools.course.handout.sources import LAST_CELL, grade_id, is_test
+from tools.course.handout.sources import LAST_CELL
 from tools.course.reading.matching import Piece, code_of, fitness
 from tools.course.reading.written import place_written
 

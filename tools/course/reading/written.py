@@ -8,11 +8,13 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 from nbgrader.utils import is_grade, is_solution
 
+from tools.course.handout.cells import grade_id, is_test
 from tools.course.handout.code import statements
 from tools.course.handout.handout import Handout
-from tools.course.handout.sources import grade_id, is_test
 from tools.course.reading.matching import Piece
 
+#: It starts a note that grading puts among a student's answers.
+FROM_GRADING = "From grading:"
 _COMMENT = re.compile(r"# *(\S.*\S)")
 
 
@@ -138,9 +140,9 @@ def _leave_blank(handout: Handout, pieces: list[Piece], number: int, elsewhere: 
         return f"there is no answer to '{grade_id(given)}'"
     note = f"is {'empty' if own else 'missing'}: look in {elsewhere or 'the cells nearby'}"
     if given.cell_type == "code":
-        cell = new_code_cell(f"# From grading: this answer's cell {note}.")
+        cell = new_code_cell(f"# {FROM_GRADING} this answer's cell {note}.")
     else:
-        cell = new_markdown_cell(f"    From grading: this answer's cell {note}.")
+        cell = new_markdown_cell(f"    {FROM_GRADING} this answer's cell {note}.")
     if own:
         own.cell = cell
     else:

@@ -6,9 +6,10 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_output
 from nbgrader.utils import is_locked
 
+from tools.course.handout.cells import grade_id, is_test
 from tools.course.handout.code import defined, mentioned, statements
 from tools.course.handout.handout import Handout, Task
-from tools.course.handout.sources import CHECKS, grade_id, is_test
+from tools.course.handout.sources import CHECKS
 from tools.course.running.kernel import failure
 from tools.course.running.session import KernelStarter, Result, Session
 

@@ -9,7 +9,7 @@ _MODULES = ("pip", "uv", "conda")
 _PROGRAMS = ("pip", "pip3", "uv", "conda", "mamba", "micromamba", "apt", "apt-get")
 
 
-def stand_in_for_installers(folder: Path) -> dict[str, str]:
+def stand_in_for_installers(folder: Path, variables: dict[str, str]) -> dict[str, str]:
     """Write installers that do nothing into `folder`. Return the variables that put them first.
 
     This guards against habit, and is no sandbox.
@@ -22,6 +22,6 @@ def stand_in_for_installers(folder: Path) -> dict[str, str]:
         (folder / name).write_text(f"#!/bin/sh\necho {NO_INSTALLS}.\n", "utf-8")
         (folder / name).chmod(0o755)
     return {
-        name: os.pathsep.join(filter(None, [str(folder), os.environ.get(name)]))
+        name: os.pathsep.join(filter(None, [str(folder), variables.get(name)]))
         for name in ("PATH", "PYTHONPATH")
     }

@@ -7,9 +7,10 @@ import contextlib
 import os
 import queue
 import subprocess
+import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_output, output_from_msg
 
 from tools.course.running.installers import stand_in_for_installers
+from tools.course.running.sandbox import confined_variables
 
 _ENVIRONMENT = {
     "NBGRADER_EXECUTION": "autograde",
@@ -33,6 +35,10 @@ _SECONDS_TO_START, _SECONDS_TO_OBEY, _SECONDS_BETWEEN_WEIGHINGS = 300, 5, 0.25
 _MOST_MEMORY, _MOST_PRINTED = 2 * 2**30, 20 * 2**20
 _KEPT_TEXT, _KEPT_OUTPUTS = 20_000, 50
 _WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+#: Given the kernel's own folder and its working folder, this yields the command that confines it.
+Confine = Callable[[Path, Path], contextlib.AbstractContextManager[list[str]]]
 
 
 class KernelLost(Exception):
@@ -144,18 +150,24 @@ def failure(reason: str) -> NotebookNode:
 
 
 @contextlib.contextmanager
-def start_kernel(folder: Path) -> Iterator[Kernel]:
+def start_kernel(folder: Path, confine: Confine | None = None) -> Iterator[Kernel]:
     """A kernel of this Python, working in `folder`. It is killed afterwards, with its children."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as private:
+    with contextlib.ExitStack() as stack:
+        private = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
         manager = KernelManager(
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
-            connection_file=str(Path(private, "kernel.json")),
+            connection_file=str(private / "kernel.json"),
             transport="tcp" if os.name == "nt" else "ipc",
         )
-        environment = os.environ | _ENVIRONMENT | {"IPYTHONDIR": private}
-        environment |= stand_in_for_installers(Path(private, "installers"))
+        inherited = confined_variables() if confine else dict(os.environ)
+        environment = inherited | _ENVIRONMENT | {"IPYTHONDIR": str(private)}
+        environment |= stand_in_for_installers(private / "installers", inherited)
+        if confine and (specification := manager.kernel_spec):
+            before = stack.enter_context(confine(private, folder))
+            specification.argv = [*before, sys.executable, *specification.argv[1:]]
+            specification.interrupt_mode = "message"  # A signal would end the sandbox itself.
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        manager.start_kernel(cwd=str(folder), env=environment, **quiet)
+        manager.start_kernel(cwd=str(private if confine else folder), env=environment, **quiet)
         client = manager.client()
         try:
             client.start_channels(hb=False)
@@ -163,4 +175,16 @@ def start_kernel(folder: Path) -> Iterator[Kernel]:
             yield Kernel(manager, client)
         finally:
             client.stop_channels()
+            if confine:
+                _end_sandbox(manager)
             manager.shutdown_kernel(now=True)
+
+
+def _end_sandbox(manager: KernelManager) -> None:
+    """bubblewrap exits once all inside has ended. After that nothing can change the files."""
+    launcher = getattr(manager.provisioner, "process", None)
+    if launcher and launcher.poll() is None:
+        with contextlib.suppress(psutil.Error, subprocess.TimeoutExpired):
+            for child in psutil.Process(launcher.pid).children():
+                child.kill()
+            launcher.wait(_SECONDS_TO_OBEY)

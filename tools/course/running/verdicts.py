@@ -4,7 +4,8 @@ import re
 
 from nbformat import NotebookNode
 
-from tools.course.handout.sources import PASSED, grade_id, is_test
+from tools.course.handout.cells import grade_id, is_test
+from tools.course.handout.sources import PASSED
 from tools.course.reading.clues import Clues
 from tools.course.running.execute import Execution
 from tools.course.running.inside import NO_INSTALLS
