@@ -69,7 +69,7 @@ sphinx:
     html_copy_source: false
     html_static_path: [book/_static]
     html_css_files: [book.css, boxes.css, cells.css, formulas.css, previews.css, print.css]
-    html_js_files: [[previews.js, {defer: defer}], [scrolling.js, {defer: defer}]]
+    html_js_files: [[previews.js, {defer: defer}], [scrolling.js, {defer: defer}], [drawers.js, {defer: defer}]]
     html_math_renderer: katex
     html_theme_options:
       search_bar_text: Search this book

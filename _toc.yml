@@ -45,4 +45,5 @@ parts:
       - file: book/appendices/sharp-unknown
       - file: book/appendices/paper-notes
       - file: book/appendices/api
+      - file: book/appendices/statements
       - file: book/appendices/bibliography

@@ -1,10 +1,8 @@
 """How long a reader with a slow machine waits for Chapter 8's text, and for its formulas."""
 
-import functools
 import statistics
 import threading
 from collections.abc import Iterator
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 HEADER = ("CPU", "First text", "First formula", "Ratio", "Loaded")
@@ -32,19 +30,14 @@ _READ = """async () => {
 }"""
 
 
-class _Quiet(SimpleHTTPRequestHandler):
-    def log_message(self, *_: object) -> None:
-        pass
-
-
 def rows(site: Path | None = None) -> Iterator[tuple[str, ...]]:
     """Medians of five loads from this machine with an empty cache, at full speed and slowed."""
     # Imported here, so that the other tables need neither the book's tools nor a browser.
     from tools.book.browser.visit import chromium
     from tools.book.site.build import current_site
+    from tools.book.site.serve import site_server
 
-    handler = functools.partial(_Quiet, directory=str(site or current_site()))
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server, chromium() as browser:
+    with site_server(site or current_site(), 0) as server, chromium() as browser:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         for name, slowing in ("Full speed", 1), ("Four times slower", 4):
             loads = []

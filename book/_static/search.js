@@ -1,16 +1,19 @@
-// On the search page: a term or a symbol of the glossary finds its definition first.
+// On the search page: a term, a symbol, a number such as "Theorem 7.1" or a title finds its
+// own place first, before the pages that mention it.
 
 /** @typedef {{names: string[], symbols: string[], letters: string[]}} Keys */
+/** @typedef {{kind: string, number: string, title: string}} Numbered */
 /** @typedef {[string, string, string, string | null, number, string]} Result */
 /**
  * The part of Sphinx's search that we use.
  * @typedef {object} SphinxSearch
  * @property {HTMLElement} output
+ * @property {HTMLElement} status
  * @property {(query: string, ...terms: unknown[]) => Result[]} _performSearch
  * @property {(html: string, anchor?: string) => string} htmlToText
  */
 {
-  const MOST_DEFINITIONS = 5;
+  const MOST_PLACES = 8;
   /* global Search */
   // @ts-expect-error Sphinx's searchtools.js declares it.
   const search = /** @type {SphinxSearch} */ (Search);
@@ -56,23 +59,56 @@
     ].indexOf(true);
   };
 
-  const { _performSearch: findPages, htmlToText } = search;
+  const NUMBERED = /^(?:([a-z]{2,})\.?\s*)?\(?((?:[a-z]\.)?\d+(?:\.\d+)*|\b[a-z]$)(?!\w)/;
+  /** @type {Record<string, string>} */
+  const KINDS = { thm: "theorem", eqn: "equation", figure: "fig", ch: "chapter" };
+  /** @param {string} text */
+  const plain = (text) => words(text.replace(/[^\p{L}\p{N}]+/gu, " ").trim());
+
+  /**
+   * The same for a numbered item, on the scale of `rank`. Its number beats all else. Its whole
+   * title comes just after a term of that name, and a part of its title comes last.
+   * @param {Numbered} item
+   * @param {string} query
+   */
+  const rankNumbered = ({ kind, number, title }, query) => {
+    const [, named = "", typed] = NUMBERED.exec(query.toLowerCase()) ?? [];
+    const isKind = named
+      ? kind.toLowerCase().startsWith(KINDS[named] ?? named)
+      : /\./.test(typed) && (kind === "Equation" || !query.startsWith("("));
+    if (isKind && typed === number.toLowerCase()) return 0;
+    // Sphinx finds the titles of sections itself.
+    if (/Section|Chapter|Appendix/.test(kind) || plain(query).trim().length < 3) return -1;
+    if (plain(title) === plain(query)) return kind === "Exercise" ? 0.6 : 0.5;
+    return kind !== "Exercise" && plain(title).includes(plain(query)) ? 10 : -1;
+  };
+
+  /** @param {HTMLElement} item @param {string} query */
+  const fitOf = ({ dataset: { keys, numbered } }, query) =>
+    keys ? rank(JSON.parse(keys), query) : rankNumbered(JSON.parse(numbered ?? ""), query);
+
+  const findPages = search._performSearch;
   search._performSearch = (query, ...rest) => {
-    const found = [...terms.content.querySelectorAll("li[data-keys]")]
-      .map((item) => ({
-        item,
-        fit: rank(JSON.parse(item.getAttribute("data-keys") ?? ""), query.trim()),
-      }))
+    const found = /** @type {HTMLElement[]} */ ([...terms.content.children])
+      .map((item) => ({ item, fit: fitOf(item, query.trim()) }))
       .filter(({ fit }) => fit >= 0)
       .sort((a, b) => a.fit - b.fit)
-      .slice(0, MOST_DEFINITIONS);
+      .slice(0, MOST_PLACES);
     search.output.append(...found.map(({ item }) => item.cloneNode(true)));
     const pages = findPages(query, ...rest).filter(([, , anchor]) => !anchor.startsWith("#term-"));
-    if (pages.length || !found.length) return pages;
-    // Or Sphinx would say, above the definition, that nothing matched.
-    const glossary = found[0].item.querySelector("a")?.getAttribute("href")?.split(".html")[0];
-    return [[glossary ?? "", "Glossary", "", "every term and symbol", 0, ""]];
+    // Sphinx is about to say, above what we found, that nothing matched.
+    if (found.length && !pages.length)
+      queueMicrotask(() => (search.status.textContent = "Search finished."));
+    return pages;
   };
-  // A formula is on the page twice, once for screen readers. An excerpt needs it once.
-  search.htmlToText = (html, anchor) => htmlToText(html.replace(/<math.*?<\/math>/gs, ""), anchor);
+
+  // An excerpt quotes what the reader would see: no hidden contents, and each formula once.
+  search.htmlToText = (html, anchor) => {
+    const lighter = html.replace(/<math.*?<\/math>/gs, "");
+    const article = new DOMParser().parseFromString(lighter, "text/html").querySelector("article");
+    const unseen = "script, style, noscript, [hidden], .headerlink, .dl-launch, .dl-moving";
+    article?.querySelectorAll(unseen).forEach((element) => element.remove());
+    const section = anchor && article?.querySelector(`#${CSS.escape(anchor.slice(1))}`);
+    return (section || article)?.textContent ?? "";
+  };
 }

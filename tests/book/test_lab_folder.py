@@ -108,4 +108,4 @@ def test_a_page_with_code_first_says_how_to_run_it(root, file):
 def test_the_glossary_is_plain_markdown(root):
     text = nbformat.read(root / "notebooks" / "glossary.ipynb", as_version=4).cells[0].source
     assert "**learning rate, step size** \N{EM DASH} $\\eta$: how far a learner moves.\n\n" in text
-    assert "as in [(1.1)](01-sample.ipynb).\nSee [Chapter 1](01-sample.ipynb)." in text
+    assert "(01-sample.ipynb#cell-id=eq-sample-total).\nSee [Chapter 1](01-sample.ipynb)." in text

@@ -5,6 +5,7 @@ import re
 
 import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
 from tools.book.browser.visit import visit
@@ -118,6 +119,65 @@ def test_the_books_own_pages_render(tab, lab_root, page_with_code, request):
         r".{0,40}(?::::|\$|\{admonition\}).{0,40}", " ".join(cells.evaluate_all(PROSE))
     )
     assert failed + raw == []
+
+
+def open_notebook(tab, path):
+    panel = tab.evaluate_handle(
+        "path => jupyterapp.commands.execute('docmanager:open', {path})", path
+    )
+    return tab.locator(f"#{panel.evaluate('panel => panel.id')}")
+
+
+def test_a_link_to_another_notebook_lands_on_its_statement(tab, notebook, lab_root):
+    facts = nbformat.read(file := lab_root / "notebooks" / "facts.ipynb", as_version=4)
+    facts.cells.insert(0, new_markdown_cell("A long way down.\n\n" * 80))
+    nbformat.write(facts, file)
+    open_notebook(tab, "01-sample.ipynb").get_by_role("link", name="Lemma A.1").click()
+    try:
+        expect(tab.locator("aside", has_text="Lemma A.1 (Squares)")).to_be_in_viewport()
+    finally:
+        open_notebook(tab, "01-sample.ipynb")
+
+
+def test_an_explorer_that_was_saved_says_how_to_bring_it_back(tab, notebook, lab_root):
+    expect(notebook.locator(".dl-explorer img")).to_be_visible()
+    expect(notebook.get_by_text("run this cell again")).to_be_hidden()
+    saved = tab.evaluate(
+        f"""[...jupyterapp.shell.widgets('main')]
+            .find(panel => panel.id == '{notebook.get_attribute("id")}').context.model.toString()"""
+    )
+    (lab_root / "notebooks" / "saved.ipynb").write_text(saved, "utf-8")
+    try:
+        expect(open_notebook(tab, "saved.ipynb").get_by_text("run this cell again")).to_be_visible()
+    finally:
+        open_notebook(tab, "01-sample.ipynb")
+
+
+REPLAY = """import delaylearn as dl
+river = dl.instances.river()
+dl.watch(dl.play(dl.DAPO(), dl.Problem(river.mdp, dl.instances.fixed_costs(river.cost, 50), 5)))"""
+
+
+def test_a_replay_leaves_the_shortcut_for_saving_to_jupyter(tab, notebook, lab_root):
+    file, kernel = lab_root / "notebooks" / "replay.ipynb", {"name": "python3", "display_name": ""}
+    nbformat.write(
+        new_notebook(cells=[new_code_cell(REPLAY)], metadata={"kernelspec": kernel}), file
+    )
+    panel = open_notebook(tab, file.name)
+    try:
+        tab.wait_for_function(
+            "jupyterapp.shell.currentWidget.sessionContext.kernelDisplayStatus == 'idle'"
+        )
+        tab.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        panel.get_by_role("button", name="Play", exact=True).click()
+        cells = panel.locator(".jp-Cell").count()
+        tab.keyboard.press("b")  # Outside the figure, this adds a cell.
+        tab.keyboard.press("Control+s")
+        tab.wait_for_function("!jupyterapp.shell.currentWidget.context.model.dirty", timeout=60_000)
+        assert "dl-moving" in file.read_text("utf-8")
+        assert panel.locator(".jp-Cell").count() == cells
+    finally:
+        open_notebook(tab, "01-sample.ipynb")
 
 
 def test_a_sliders_readout_takes_no_typing(notebook, tab):

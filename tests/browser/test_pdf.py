@@ -1,13 +1,17 @@
 """The printed book: all of the sample, and the real book's first page."""
 
 import re
+import shutil
 import unicodedata
 
 import pytest
+from bs4 import BeautifulSoup
 from pypdf import PdfReader
 
 from tests.book.books import copy_sample, run_tool
 from tools.book.browser.pdf import write_pdf
+from tools.book.browser.visit import visit
+from tools.book.html.pdf_link import keep_place_for_pdf, link_pdf, note_printed
 from tools.book.pages import list_pages
 from tools.shared.checkout import ROOT
 
@@ -59,6 +63,86 @@ def test_links_lead_across_chapters_and_never_to_this_machine(pdf, texts):
     assert {sheet_of(texts, words) for words in ("For every real", "Twice")} <= targets
     every = [link for number in range(len(texts)) for link in links(pdf, number)]
     assert all("/Dest" in link or link["/A"]["/URI"].startswith("http") for link in every)
+
+
+def text_below(sheet, top):
+    """The first two lines of text under this height."""
+    parts = []
+
+    def note(text, matrix, text_matrix, *_):
+        height = text_matrix[4] * matrix[1] + text_matrix[5] * matrix[3] + matrix[5]
+        if top - 45 < height < top:
+            parts.append(text)
+
+    sheet.extract_text(visitor_text=note)
+    return squeezed("".join(parts))
+
+
+def test_bookmarks_and_links_land_just_above_their_targets(pdf, texts):
+    flat = [item for entry in pdf.outline for item in (entry if type(entry) is list else [entry])]
+    sections = [item for item in flat if re.match(r"\w\.\d", item.title)]
+    assert len(sections) >= 6
+    for item in sections:
+        sheet = pdf.pages[pdf.get_destination_page_number(item)]
+        assert text_below(sheet, item.top).startswith(squeezed(item.title))
+    places = [link["/Dest"] for link in links(pdf, sheet_of(texts, "Neither Lemma A.1"))]
+    seen = [
+        text_below(pdf.pages[pdf.get_page_number(place[0].get_object())], place[3])
+        for place in places
+        if place[1] == "/XYZ"
+    ]
+    for title in ("LemmaA.1", "Theorem2.1", "Exercise1.1"):
+        assert any(title in text[:15] for text in seen), seen
+
+
+def test_every_solution_has_all_its_code_and_no_toggle_is_printed(texts):
+    whole = "".join(texts)
+    for code in ("episodes_of_the_solution = 5", "print(3 * episodes_of_the_solution) 15"):
+        assert squeezed(code) in whole
+    assert not re.search("(Hide|Show)the(source|code)", whole)
+    assert squeezed("We double three delays") not in whole
+
+
+def test_no_unfolded_code_is_printed_while_it_fades_in(browser, sample_site):
+    with visit(browser, (sample_site / "book/chapters/01-sample.html").as_uri()) as opened:
+        opened.page.emulate_media(media="print")
+        fading = opened.page.locator("details.hide").evaluate_all(
+            """folds => folds.map(fold => {
+                fold.open = true;
+                return fold.getAnimations({subtree: true}).filter(it => it.animationName).length;
+            })"""
+        )
+    assert fading == [0]
+
+
+def test_an_exercise_prints_its_stub_and_hint_and_a_question_its_reasons(texts):
+    for words in ("raise NotImplementedError", "is a sum.", "to one delay."):
+        assert squeezed(words) in "".join(texts)
+
+
+def test_the_site_links_the_pdf_once_it_is_built(pdf, browser, sample_site):
+    with visit(browser, (sample_site / "book/chapters/01-sample.html").as_uri()) as opened:
+        address = opened.page.get_by_role("link", name="PDF").evaluate("link => link.href")
+    assert address == (sample_site / "delaylearn.pdf").as_uri()
+    assert len(PdfReader(sample_site / "delaylearn.pdf").pages) == len(pdf.pages)
+
+
+def test_a_rebuilt_site_links_the_pdf_only_while_the_text_is_the_same(tmp_path):
+    def is_linked_after_building(text):
+        shutil.rmtree(site, ignore_errors=True)
+        site.mkdir()
+        page = BeautifulSoup(f'<nav class="bd-docs-nav"></nav><article>{text}', "html.parser")
+        keep_place_for_pdf(site, [page])
+        (site / "index.html").write_text(str(page))
+        link_pdf(site)
+        return "delaylearn.pdf" in (site / "index.html").read_text()
+
+    site = tmp_path / "html"
+    assert not is_linked_after_building("One")
+    (tmp_path / "delaylearn.pdf").touch()
+    note_printed(site)
+    assert is_linked_after_building("One")
+    assert not is_linked_after_building("Two")
 
 
 def test_solutions_are_unfolded_and_plumbing_is_not(texts):

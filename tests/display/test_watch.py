@@ -128,6 +128,12 @@ def test_the_drawing_is_read_from_the_transitions_alone(make, kind):
         assert (scene["columns"], tuple(scene["actions"])) == (len(task.grid[0]), task.action_names)
 
 
+def test_a_barriers_report_claims_no_share_of_the_stability():
+    reel = data_of(dl.watch(played(dl.BarrierFTRL(eta=0.1, barrier=1), episodes=10)))["runs"][0]
+    assert "stability" in reel["curves"]
+    assert len(reel["frames"][-1][4][7:]) == 3  # The cost, the estimate and the drift.
+
+
 def test_a_map_with_two_starts_is_drawn_as_its_grid():
     task = dl.from_gymnasium(FrozenLakeEnv(desc=["SFS", "FHF", "FFG"]), 6)
     scene = data_of(dl.watch(played(dl.DAPO(), task, episodes=3), task=task))["runs"][0]["scene"]

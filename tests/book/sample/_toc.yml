@@ -13,4 +13,5 @@ parts:
     chapters:
       - file: book/appendices/facts
       - file: book/appendices/glossary
+      - file: book/appendices/statements
       - file: book/appendices/bibliography

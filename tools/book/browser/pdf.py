@@ -12,11 +12,12 @@ from pypdf.generic import Destination, Fit, NameObject
 from tools.book.browser.contents import front_matter
 from tools.book.browser.printing import SCHEME, Printed, print_page, print_tab
 from tools.book.browser.visit import chromium
+from tools.book.html.pdf_link import PDF, note_printed
 from tools.book.pages import Page, read_settings
 
 
 def write_pdf(pages: Sequence[Page], site: Path, file: Path) -> None:
-    """Print these pages of the built `site` into `file`."""
+    """Print these pages of the built `site` into `file`. The site links its own PDF."""
     settings = read_settings(pages[0].root)
     book: list[Printed] = []
     with chromium() as browser:
@@ -38,6 +39,8 @@ def write_pdf(pages: Sequence[Page], site: Path, file: Path) -> None:
     writer.add_metadata({"/Title": settings["title"], "/Author": settings["author"]})
     writer.page_mode = "/UseOutlines"
     writer.write(file)
+    if file == site.parent / PDF:
+        note_printed(site)
 
 
 def _place(printed: Printed, name: str) -> tuple[int, Fit]:

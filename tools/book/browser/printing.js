@@ -3,8 +3,12 @@
 // eslint-disable-next-line no-unused-vars
 function prepareToPrint({ site, scheme }) {
   const article = /** @type {HTMLElement} */ (document.querySelector("article"));
-  for (const fold of article.querySelectorAll("details:not(.dl-code)"))
-    fold.setAttribute("open", "");
+  // The code behind a figure and a proof's checks stay folded away. A solution keeps all its code.
+  for (const fold of article.querySelectorAll("details")) {
+    const isCode = fold.matches(".dl-code");
+    fold.open = isCode ? Boolean(fold.closest(".solution")) : !fold.matches(".dl-checks");
+    if (fold.open && isCode) fold.parentElement?.prepend(fold);
+  }
 
   // Paper cannot scroll, so what is too wide shrinks.
   const scrollers =

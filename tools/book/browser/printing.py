@@ -16,7 +16,9 @@ from tools.book.pages import BookError, Page
 SCHEME = "page"
 _SCALE = 0.8
 _TEXT_PIXELS = int(170 / 25.4 * 96 / _SCALE)  # A4, less its margins.
-_PAPER = "@page { size: A4; margin: 22mm 20mm }"
+_TOP_MARGIN_MM = 22
+_PAPER = f"@page {{ size: A4; margin: {_TOP_MARGIN_MM}mm 20mm }}"
+_HEADROOM = 6  # In points, above a link's target.
 _MARGINS = """
 @page { @top-left { content: %s; %s } @top-right { content: counter(page); %s } }
 @page :first { counter-set: page %d; @top-left { content: none } }
@@ -70,7 +72,15 @@ def print_page(browser: Browser, site: Path, page: Page, start: int) -> Printed:
         if opened.problems:
             raise BookError(f"{page.name} cannot be printed: {'; '.join(opened.problems)}")
     places = {
-        str(name).lstrip("/"): (start + (pdf.get_destination_page_number(to) or 0), to.top or 0.0)
+        str(name).lstrip("/"): (
+            start + (pdf.get_destination_page_number(to) or 0),
+            _height_on_paper(to.top or 0.0, pdf.pages[0].mediabox.height),
+        )
         for name, to in pdf.named_destinations.items()
     }
     return Printed(page, pdf, start, headings, places)
+
+
+def _height_on_paper(recorded: float, paper: float) -> float:
+    """Chromium records a place as if the sheet had no margin and the text were not scaled."""
+    return paper - _TOP_MARGIN_MM / 25.4 * 72 - _SCALE * (paper - recorded) + _HEADROOM

@@ -1,4 +1,4 @@
-"""Put the glossary on the search page, where search.js shows a definition before all else."""
+"""Put the glossary and the numbered items on the search page, where search.js shows them first."""
 
 import json
 import re
@@ -9,6 +9,7 @@ from pathlib import Path
 from bs4 import BeautifulSoup, Tag
 
 from tools.book.html.previews import quotation
+from tools.book.html.statements import search_results
 from tools.book.html.typeset import typeset
 
 _DECORATION = re.compile(r"\\(?:math[a-z]+|text|operatorname)|[\\{}\s]")
@@ -22,6 +23,7 @@ def add_terms_to_search(site: Path, pages: dict[Path, BeautifulSoup]) -> None:
     # Of the entries that share a letter, the one that the book speaks of most comes first.
     entries.sort(key=lambda entry: -_mentions(entry[1], text))
     results = [_result(file.relative_to(site).as_posix(), dd) for file, dd in entries]
+    results += search_results(site, pages)
     markup = (
         f'<template id="dl-terms">{"".join(results)}</template>'
         '<script defer src="_static/search.js"></script>'

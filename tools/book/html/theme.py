@@ -1,5 +1,6 @@
-"""Mend what the theme puts on every page: needless scripts, and faults for screen readers."""
+"""Mend what the theme writes: needless scripts, a lossy redirect, and faults for screen readers."""
 
+import json
 from pathlib import Path
 
 from bs4 import BeautifulSoup
@@ -14,6 +15,15 @@ def load_less(page: BeautifulSoup) -> None:
     for script in page.select("script[src]"):
         if Path(str(script["src"]).partition("?")[0]).name in unused:
             script.decompose()
+
+
+def keep_address_in_redirect(page: BeautifulSoup) -> None:
+    """The site's root leads to the first page, and must pass on a playground's settings."""
+    for redirect in page.select("meta[http-equiv=refresh i]"):
+        target = json.dumps(str(redirect["content"]).partition("url=")[2])
+        script = page.new_tag("script")
+        script.string = f"location.replace({target} + location.search + location.hash)"
+        redirect.wrap(page.new_tag("noscript")).insert_before(script)
 
 
 def mend_for_screen_readers(page: BeautifulSoup) -> None:

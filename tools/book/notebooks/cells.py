@@ -7,6 +7,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from tools.book.notebooks.markdown import Writer
+from tools.book.notebooks.places import STARTS_CELL
 from tools.book.sources.blocks import Block
 from tools.book.sources.exercises import CodingExercise, coding_exercises
 from tools.book.sources.labels import ParsedPage
@@ -20,13 +21,17 @@ _Part = NotebookNode | Block
 
 
 def page_cells(parsed: ParsedPage, writer: Writer) -> Iterator[NotebookNode]:
-    """The cells in order, with the text between two code cells in one Markdown cell."""
-    exercises, parts, text = coding_exercises(parsed), _parts(parsed), []
+    """The cells in order. Text starts a new cell after code, and where another page links to it."""
+    exercises, parts = coding_exercises(parsed), _parts(parsed)
+    text: list[Block] = []
     for part in parts:
         if isinstance(part, Block) and part.kind not in _HOLD_CODE:
+            if STARTS_CELL in part.options:
+                yield from _markdown(text, writer)
+                text = []
             text.append(part)
             continue
-        yield from _markdown(writer.write(text))
+        yield from _markdown(text, writer)
         text = []
         if not isinstance(part, Block):
             is_folded = not _FOLDING_TAGS.isdisjoint(part.metadata.get("tags", []))
@@ -39,7 +44,7 @@ def page_cells(parsed: ParsedPage, writer: Writer) -> Iterator[NotebookNode]:
             yield _solution(writer.solution_title(part), _up_to_its_end(part, parts), writer)
         else:
             yield from _checks(part.argument, _up_to_its_end(part, parts), writer)
-    yield from _markdown(writer.write(text))
+    yield from _markdown(text, writer)
 
 
 def _parts(parsed: ParsedPage) -> Iterator[_Part]:
@@ -55,8 +60,11 @@ def _up_to_its_end(start: Block, parts: Iterator[_Part]) -> list[_Part]:
     return list(itertools.takewhile(lambda p: not isinstance(p, Block) or p.kind != end, parts))
 
 
-def _markdown(text: str) -> list[NotebookNode]:
-    return [new_markdown_cell(text.strip())] if text.strip() else []
+def _markdown(blocks: list[Block], writer: Writer) -> list[NotebookNode]:
+    if not (text := writer.write(blocks).strip()):
+        return []
+    name = blocks[0].options.get(STARTS_CELL)
+    return [new_markdown_cell(text, metadata={STARTS_CELL: name} if name else {})]
 
 
 def _folded(code: str) -> NotebookNode:

@@ -9,6 +9,7 @@ from tools.book.notebooks.cells import page_cells
 from tools.book.notebooks.citations import Bibliography
 from tools.book.notebooks.markdown import Writer
 from tools.book.notebooks.openings import download_opening, lab_opening
+from tools.book.notebooks.places import STARTS_CELL, mark_cells
 from tools.book.pages import Page, list_pages
 from tools.book.repository import read_repository
 from tools.book.sources.labels import ParsedPage, Target, number_blocks, parse_page
@@ -20,6 +21,7 @@ def export_notebooks(root: Path, *, lab: bool) -> dict[str, NotebookNode]:
     """Notebooks by file name: the pages with code, and for the lab the pages of prose too."""
     book = [parse_page(page) for page in list_pages(root) if page.path.exists()]
     targets = number_blocks(book) | {p.page.name: Target(p.title, p.page) for p in book}
+    cell_of = mark_cells(book)
     bibliography = Bibliography(root / "book" / "references.bib")
     repository = read_repository(root)
     chosen = [parsed for parsed in book if parsed.has_code or (lab and _is_prose(parsed))]
@@ -32,18 +34,18 @@ def export_notebooks(root: Path, *, lab: bool) -> dict[str, NotebookNode]:
 
     notebooks = {}
     for parsed in chosen:
-        writer = Writer(parsed.page, targets, bibliography, address_of, myst=lab)
+        writer = Writer(parsed.page, targets, bibliography, address_of, cell_of, myst=lab)
         opening = lab_opening() if lab else download_opening(repository)
         cells = [*(opening if parsed.has_code else []), *page_cells(parsed, writer)]
         if listing := bibliography.listing(writer.cited):
             cells.append(new_markdown_cell(f"## References\n\n{listing}"))
         for number, cell in enumerate(cells):
-            cell.id = f"cell-{number}"
+            cell.id = cell.metadata.pop(STARTS_CELL, f"cell-{number}")
         metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
         notebooks[files[parsed.page]] = new_notebook(cells=cells, metadata=metadata)
     return notebooks
 
 
 def _is_prose(parsed: ParsedPage) -> bool:
-    """False for the API reference, which only Sphinx can write."""
+    """False for the API reference and the list of statements, which only the build writes."""
     return all(block.kind != "eval-rst" for block in parsed.blocks)

@@ -31,6 +31,7 @@ class Writer:
     targets: Mapping[str, Target]  # By label, and by page name.
     bibliography: Bibliography
     address_of: Callable[[Page], str | None]
+    cell_of: Mapping[str, str]  # By label: the id of the cell that holds it.
     myst: bool
     cited: set[str] = field(default_factory=set)
 
@@ -42,7 +43,7 @@ class Writer:
         """A titled box around Markdown."""
         if self.myst:
             fence = ":" * max([3, *(len(inner) + 1 for inner in re.findall(":{3,}", body))])
-            classes = style + " dropdown" * folded
+            classes = f"{style} dropdown" if folded else style
             return f"{fence}{{admonition}} {title}\n:class: {classes}\n\n{body}\n{fence}"
         if folded:
             return f"<details>\n<summary><b>{title}</b></summary>\n\n{body}\n\n</details>\n"
@@ -70,7 +71,7 @@ class Writer:
             case "glossary":
                 return _ENTRY.sub(self._entry, block.text)
             case "math":
-                tag = f" \\tag{{{number}}}" * bool(number)
+                tag = f" \\tag{{{number}}}" if number else ""
                 if self.myst:  # Or jupyterlab-myst adds a number of its own to every formula.
                     return f"```{{math}}\n:enumerated: false\n\n{block.text}{tag}\n```"
                 return f"$$\n{block.text}{tag}\n$$"
@@ -96,7 +97,7 @@ class Writer:
         elif kind in _ASIDES:
             title, body = kind.title().replace("Seealso", "See also"), f"{title}\n{body}".strip()
         elif number or block.kind.startswith(("prf:", "exercise")):
-            title = f"{kind.title()} {number}".strip() + f" ({title})" * bool(title)
+            title = f"{kind.title()} {number}".strip() + (f" ({title})" if title else "")
         elif kind not in {"admonition", "dropdown"} and not kind.endswith("card"):
             return body  # A directive that only lays out its content.
         return self.box(title, body, folded=folded, style=kind if kind in _ASIDES else "note")
@@ -147,7 +148,13 @@ class Writer:
         if target.page == self.page:
             return f"[{text}](#{name})" if target.anchored else text
         address = self.address_of(target.page)
-        return f"[{text}]({address})" if address else text
+        if address is None:
+            return text
+        if address.endswith(".ipynb"):
+            address += f"#cell-id={self.cell_of[name]}" if name in self.cell_of else ""
+        elif name in self.targets and name != target.page.name:
+            address += f"#equation-{name}" if target.text.startswith("(") else f"#{name}"
+        return f"[{text}]({address})"
 
 
 def _indented(text: str, indent: str) -> str:

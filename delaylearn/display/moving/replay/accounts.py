@@ -27,7 +27,8 @@ class Accounts:
 
     def __init__(self, run: Run) -> None:
         self.curves = {"regret": run.regret}
-        self._eta = run.eta
+        # A barrier's stability is in another norm, in which one pair has no simple share.
+        self._eta = None if "barrier" in run.trace else run.eta
         self.estimates: Floats | None = None
         self.bounds: Floats | None = None
         self.divisor: str | None = None
