@@ -29,10 +29,10 @@ lab: venv ## open the chapters in JupyterLab
 course: venv ## write the assignments as an nbgrader folder, course/ or COURSE=path
 	$(VENV_PYTHON) -m tools.course write --course="$$COURSE" $(ARGS)
 
-collect: venv ## file a Canvas or Moodle download: ASSIGNMENT=a1-exp3 ZIP=download.zip
+collect: venv ## file a Canvas or Moodle download: ASSIGNMENT=a1-exp3 ZIP=download.zip; ARGS=--undo takes it back
 	$(VENV_PYTHON) -m tools.course collect --course="$$COURSE" --assignment="$$ASSIGNMENT" --zip="$$ZIP" $(ARGS)
 
-grade: venv ## grade that folder's submissions; ARGS="--timeout 60" sets the seconds for a cell
+grade: venv ## grade that folder's submissions; ARGS=--sandbox confines the students' code
 	$(VENV_PYTHON) -m tools.course grade --course="$$COURSE" $(ARGS)
 
 marks: venv ## fill in the platform's sheet and pack the feedback: ASSIGNMENT=a1-exp3 SHEET=export.csv
