@@ -16,9 +16,9 @@ try:
 except ImportError:
     numba = None  # type: ignore[assignment, unused-ignore]
 else:
-    from delaylearn.model import compile_notice
+    from delaylearn.model.compiling import Attendant
 
-    compile_notice.listen()
+    _attendant = Attendant()
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _KERNEL = re.compile(rb"^@\w*kernel\b", re.MULTILINE)
@@ -60,18 +60,24 @@ def _compile(function: _Function, is_inner: bool = False, **options: Any) -> _Fu
     options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
     if is_inner:
         return cast(_Function, numba.extending.register_jitable(**options)(function))
+    compiled = _cached(function, options)
+    compiled.compile = functools.partial(_attendant.attend, compiled.compile)
+    return cast(_Function, compiled)
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """Numba's compiled function, with the best cache that can be had: ours, numba's, or none."""
     compiled = numba.njit(**options)(function)
-    try:
+    # This fails if numba's private classes have changed, or if no folder can be written.
+    with contextlib.suppress(Exception):
         from delaylearn.model.kernel_cache import SelfRepairingCache
 
         if hasattr(compiled, "_cache"):
             compiled._cache = SelfRepairingCache(function)
-            return cast(_Function, compiled)
-    except Exception:  # Numba's private classes have changed, or no folder can be written.
-        pass
-    with contextlib.suppress(Exception):
-        compiled = numba.njit(cache=True, **options)(function)
-    return cast(_Function, compiled)
+            return compiled
+    with contextlib.suppress(RuntimeError):
+        return numba.njit(cache=True, **options)(function)
+    return compiled
 
 
 def _as_plain_python(function: _Function) -> _Function:

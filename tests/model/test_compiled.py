@@ -1,19 +1,18 @@
 """The kernels' cache: it repairs itself, and misses no edit."""
 
 import ast
-import collections
 import importlib.util
 import re
+import signal
 import sys
 import types
 from pathlib import Path
 
-import numba
 import pytest
 from numba.core import event
 
 import delaylearn
-from delaylearn.model import compile_notice
+from delaylearn.model import compiled, compiling
 from delaylearn.model.compiled import keyed_files
 
 SOURCE = "from delaylearn.model.compiled import kernel\n@kernel\ndef triple(x):\n    return 3 * x\n"
@@ -91,20 +90,46 @@ def test_kernels_compile_and_are_kept_if_numbas_private_cache_changes(
         assert triple.stats.cache_hits.total() == hits
 
 
-@pytest.mark.parametrize(
-    ("module", "progress", "lines"),
-    [("delaylearn.x", "1", 1), ("delaylearn.x", "0", 0), ("x", "1", 0)],
-)
-def test_a_long_compilation_of_our_kernels_says_so_once(
-    monkeypatch, capsys, module, progress, lines
+@pytest.mark.parametrize(("progress", "lines"), [("1", 1), ("0", 0)])
+def test_a_long_compilation_says_so_once_and_a_saved_kernel_says_nothing(
+    tmp_path, monkeypatch, capsys, progress, lines
 ):
     monkeypatch.setenv("DELAYLEARN_PROGRESS", progress)
-    monkeypatch.setattr(compile_notice, "_SECONDS_BEFORE_SHOWING", 0.0)
-    monkeypatch.setattr(event, "_registered", collections.defaultdict(list))
-    compile_notice.listen()
-    for function in (lambda x: x + 1, lambda x: x + 2):
-        function.__module__ = module
-        numba.njit(function)(0)
-    printed = capsys.readouterr()
-    assert printed.out == ""
-    assert printed.err.count("compiling") == len(printed.err.splitlines()) == lines
+    monkeypatch.setattr(compiling, "_SECONDS_BEFORE_NOTICE", 0.0)
+    file = tmp_path / "own.py"
+    file.write_text(SOURCE)
+    for expected in (lines, 0):
+        monkeypatch.setattr(compiled, "_attendant", compiling.Attendant())
+        triple = load(file)
+        assert (triple(2), triple(0.5)) == (6, 1.5)
+        printed = capsys.readouterr()
+        assert printed.out == ""
+        assert printed.err.count("compiling") == len(printed.err.splitlines()) == expected
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_ctrl_c_waits_until_numba_has_left_llvm(tmp_path, is_saved):
+    file, steps = tmp_path / "own.py", []
+    file.write_text(SOURCE)
+    if is_saved:
+        load(file)(2)
+
+    class Press(event.Listener):
+        def on_start(self, _):
+            if not steps:
+                steps.append("pressed")
+                signal.raise_signal(signal.SIGINT)
+                steps.append("went on")
+
+        def on_end(self, _):
+            pass
+
+    triple, before = load(file), signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with event.install_listener("numba:llvm_lock", Press()), pytest.raises(KeyboardInterrupt):
+            triple(2)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert steps == ["pressed", "went on"]
+    assert triple(2) == 6
