@@ -2,6 +2,7 @@
 
 import inspect
 import math
+from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
@@ -90,7 +91,7 @@ class BarrierFTRL(Options):
         self._project = Projector(setting.known_mdp()).project
         self._note_estimate = setting.note_estimate
         self._loss = np.zeros(setting.shape)
-        self._q_on_path: dict[int, Floats] = {}
+        self._q_on_path: OrderedDict[int, Floats] = OrderedDict()  # It finds its oldest at once.
         self._n_played = self._waited = self._longest_wait = 0
         self._potential: Floats | None = None
         self._follow_leader()
