@@ -170,12 +170,13 @@ def test_a_replay_leaves_the_shortcut_for_saving_to_jupyter(tab, notebook, lab_r
         )
         tab.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         panel.get_by_role("button", name="Play", exact=True).click()
-        cells = panel.locator(".jp-Cell").count()
+        count = "jupyterapp.shell.currentWidget.model.cells.length"
+        cells = tab.evaluate(count)
         tab.keyboard.press("b")  # Outside the figure, this adds a cell.
         tab.keyboard.press("Control+s")
         tab.wait_for_function("!jupyterapp.shell.currentWidget.context.model.dirty", timeout=60_000)
         assert "dl-moving" in file.read_text("utf-8")
-        assert panel.locator(".jp-Cell").count() == cells
+        assert tab.evaluate(count) == cells
     finally:
         open_notebook(tab, "01-sample.ipynb")
 

@@ -74,8 +74,8 @@ function shareKey(figure, event) {
   const runsCell = event.shiftKey && event.key === "Enter";
   const isShortcut = event.ctrlKey || event.metaKey || event.altKey || runsCell;
   figure.toggleAttribute("data-lm-suppress-shortcuts", !isShortcut); // Jupyter reads this.
-  // A site may use the arrow keys to turn to the next chapter.
-  if (!isShortcut && event.key.startsWith("Arrow")) event.stopPropagation();
+  // Or a letter would still add or cut a cell, and on a site an arrow might turn the page.
+  if (!isShortcut && event.key !== "Escape") event.stopPropagation();
 }
 
 /**
