@@ -30,7 +30,9 @@ def after_a_stall(
     """Try each way with each solver in turn. `mdp` is None for a confidence set."""
     largest = _size(log_weights, barrier)
     for solve in solvers:
-        found = by_sharpening(solve, log_weights, barrier) if mdp is None or largest > 1 else None
+        found = by_sharpening(solve, log_weights, barrier)
+        if found is None and solve is not solvers[0]:  # A later solver may need no stages at all.
+            found = solve(log_weights, barrier, None)
         if found is None and mdp is not None and largest <= _RESOLVED:
             found = from_uniform_play(solve, log_weights, barrier, mdp, support)
         if found is not None:

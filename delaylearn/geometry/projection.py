@@ -2,7 +2,7 @@
 
 import weakref
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,12 @@ from delaylearn.geometry.convex import program_for
 from delaylearn.geometry.fallbacks import after_a_stall
 from delaylearn.geometry.newton.layout import InBox, arrange_transitions, find_usable
 from delaylearn.geometry.newton.solve import INFEASIBLE, NOT_A_NUMBER, STALLED, solve
-from delaylearn.geometry.sparse.network import build_network, is_large_and_sparse, whole_network
+from delaylearn.geometry.sparse.network import (
+    Network,
+    build_network,
+    is_large_and_sparse,
+    whole_network,
+)
 from delaylearn.geometry.sparse.solve import KeptFactors, solve_sparse
 from delaylearn.model import checks
 from delaylearn.model.arrays import Bools, Floats, without_repeats
@@ -133,6 +138,7 @@ def _by_newton(
     start: Floats | None = None,
     kept: KeptFactors | None = None,
     dense: bool = False,
+    patient: bool = False,
 ) -> tuple[int, Projection]:
     shape = log_weights.shape[:3]
     potential = np.zeros((shape[0] + 1, shape[1])) if start is None else start.copy()
@@ -148,31 +154,34 @@ def _by_newton(
         weight = barrier if barrier > 0.0 else None  # None spares numba the barrier's code.
         status = solve(given, bounds, None, weight, first, into, q, policy, potential)
     else:
-        kept = KeptFactors() if kept is None else kept
-        status = _by_sparse_newton(log_weights, region, barrier, kept, projection)
+        network, kept = _network_for(log_weights, region, kept)
+        status = solve_sparse(
+            network, log_weights, barrier, potential, kept, projection[:3], patient
+        )
     return status, projection
 
 
-def _by_sparse_newton(
-    log_weights: Floats, mdp: MDP, barrier: float, kept: KeptFactors, into: Projection
-) -> int:
+def _network_for(
+    log_weights: Floats, mdp: MDP, kept: KeptFactors | None
+) -> tuple[Network, KeptFactors]:
     network = whole_network(mdp)
-    if not (log_weights.max() < np.inf and log_weights.take(network.pairs).min() > -np.inf):
-        # Zero weights leave a smaller network. `support_of` refuses what cannot be projected.
-        network, kept = build_network(mdp, support_of(log_weights, mdp)), KeptFactors()
-    return solve_sparse(network, log_weights, barrier, into.potential, kept, into[:3])
+    if log_weights.max() < np.inf and log_weights.take(network.pairs).min() > -np.inf:
+        return network, KeptFactors() if kept is None else kept
+    # Zero weights leave a smaller network. `support_of` refuses what cannot be projected.
+    return build_network(mdp, support_of(log_weights, mdp)), KeptFactors()
 
 
 def _after_a_stall(log_weights: Floats, region: Region, barrier: float) -> Projection:
-    def attempt(given: Floats, b: float, start: Floats | None, dense: bool) -> Projection | None:
-        status, projection = _by_newton(given, region, b, start, dense=dense)
+    def attempt(given: Floats, b: float, start: Floats | None, **how: Any) -> Projection | None:
+        status, projection = _by_newton(given, region, b, start, **how)
         return projection if status > 0 else None
 
     if barrier == np.inf:
         raise _refusal(NOT_A_NUMBER)
     # Near the limit of float64 the dense solver can finish where the sparse one stalls.
-    forms = (False, True) if _suits_sparse(region, False) else (True,)
-    solvers = [partial(attempt, dense=dense) for dense in forms]
+    solvers = [partial(attempt, dense=True)]
+    if _suits_sparse(region, False):
+        solvers = [partial(attempt), partial(attempt, patient=True), *solvers]
     mdp = region if isinstance(region, MDP) else None
     return after_a_stall(solvers, log_weights, barrier, mdp, support_of(log_weights, region))
 

@@ -22,3 +22,12 @@ def mdps_in_boxes(draw):
     p = rng.multinomial(grain, p) / grain
     lower, upper = (np.clip(p + sign * rng.integers(0, 3, p.shape) / 4, 0, 1) for sign in (-1, 1))
     return dl.MDP(p, start), dl.ConfidenceSet(lower, upper, start), rng
+
+
+def ladder(size, chance):
+    """Action 0 steps down. Action 1 climbs with this chance, and otherwise falls to the foot."""
+    p, states = np.zeros((size, 2, size)), np.arange(size)
+    p[states, 0, np.maximum(states - 1, 0)] = 1
+    p[states, 1, np.minimum(states + 1, size - 1)] = chance
+    p[:, 1, 0] = 1 - chance
+    return dl.MDP(p, horizon=size)

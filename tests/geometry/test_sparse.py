@@ -15,6 +15,7 @@ from delaylearn.geometry.sparse import broyden, solve
 from delaylearn.geometry.sparse.balance import Flows, measure
 from delaylearn.geometry.sparse.network import is_large_and_sparse
 from tests import reference
+from tests.geometry.strategies import ladder
 
 
 def use_sparse(monkeypatch, chosen):
@@ -240,11 +241,7 @@ def test_a_step_that_overshoots_is_shortened(monkeypatch, grid):
 
 
 def test_a_ladder_whose_top_is_too_faint_for_the_sparse_solver_matches_cvxpy():
-    p, states = np.zeros((40, 2, 40)), np.arange(40)
-    p[states, 0, np.maximum(states - 1, 0)] = 1
-    p[states, 1, np.minimum(states + 1, 39)] = 0.01
-    p[:, 1, 0] = 0.99
-    mdp, weights = dl.MDP(p, horizon=40), np.ones((40, 40, 2))
+    mdp, weights = ladder(40, 0.01), np.ones((40, 40, 2))
     expected = dl.project(weights, mdp, solver="cvxpy")
     np.testing.assert_allclose(dl.project(weights, mdp), expected, atol=1e-4)
 
@@ -263,5 +260,12 @@ def test_a_search_that_crawls_soon_gives_way_to_a_fallback(factorisations, sprea
     mdp = gamblers_ruin(100)
     log_w = spread * np.random.default_rng(0).normal(size=mdp.shape)
     found = projection.project_logs(log_w, mdp)
-    assert len(factorisations) < 30  # A search that runs to its limit takes 60 alone.
+    assert len(factorisations) < 40  # A search that runs to its limit takes 60 alone.
     assert_optimal(found, log_w, mdp, 1e-6)
+
+
+@pytest.mark.parametrize(("size", "chance"), [(25, 0.01), (30, 0.1)])
+def test_a_learner_starts_on_a_ladder_where_every_search_crawls(size, chance):
+    mdp = ladder(size, chance)
+    found = Projector(mdp).project(np.zeros(mdp.shape))
+    np.testing.assert_allclose(found.q, dl.occupancy(found.policy, mdp), atol=1e-7)

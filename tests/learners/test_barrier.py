@@ -12,6 +12,7 @@ from delaylearn.geometry import projection
 from delaylearn.geometry.newton.barrier import bend
 from delaylearn.learners.barrier import barrier_rates
 from tests import reference
+from tests.geometry.strategies import ladder
 from tests.samples import OVERTAKING, ragged_delays, random_problem
 
 
@@ -127,11 +128,7 @@ def test_bend_is_exact_over_the_whole_range():
 @pytest.mark.parametrize(("size", "chance"), [(8, 0.01), (30, 0.1)])
 @pytest.mark.parametrize("barrier", [1e-9, 100.0])
 def test_states_that_are_very_rare_meet_the_optimality_condition(size, chance, barrier):
-    p, states = np.zeros((size, 2, size)), np.arange(size)
-    p[states, 0, np.maximum(states - 1, 0)] = 1
-    p[states, 1, np.minimum(states + 1, size - 1)] = chance
-    p[:, 1, 0] = 1 - chance
-    mdp = dl.MDP(p, horizon=size)
+    mdp = ladder(size, chance)
     log_w = np.random.default_rng(0).normal(size=mdp.shape)
     log_q, q, policy, v = projection.project_logs(log_w, mdp, barrier=barrier)
     np.testing.assert_allclose(dl.occupancy(policy, mdp), q, rtol=1e-7)

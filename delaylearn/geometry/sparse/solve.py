@@ -12,7 +12,7 @@ from delaylearn.geometry.sparse.network import Network
 from delaylearn.model.arrays import Floats
 
 _MAX_FACTORISATIONS = 60
-# A fallback is quicker than a search whose last few steps have left this share of the imbalance.
+# A fallback is usually quicker than a search whose last steps left this share of the imbalance.
 _PATIENCE, _HEADWAY = 6, 0.8
 # Good factors solve a problem in about 8 steps, and new ones cost as much as about 50. Work is
 # counted and never timed, so that a seed gives one run.
@@ -34,11 +34,13 @@ def solve_sparse(
     potential: Floats,
     kept: KeptFactors,
     results: tuple[Floats, Floats, Floats],
+    patient: bool = False,
 ) -> int:
     """Project exp(`log_weights`), of shape (H, S, A), which is finite on the network's pairs.
 
     Improves `potential` (H + 1, S) in place, and fills in `results` with log q, q and the policy.
-    Returns 1 plus the number of factorisations, or STALLED.
+    Returns 1 plus the number of factorisations, or STALLED. Unless it is `patient`, it gives up
+    as soon as the search crawls.
     """
     log_w, v = log_weights.take(network.pairs), potential.take(network.nodes)
     unit: Floats | float = 1.0
@@ -56,7 +58,9 @@ def solve_sparse(
     while not imbalance <= TOLERANCE:
         kept.factors, kept.extra_steps = None, 0
         is_crawling = len(history) >= _PATIENCE and imbalance > _HEADWAY * history[-_PATIENCE]
-        if is_crawling or len(history) == _MAX_FACTORISATIONS or not imbalance < np.inf:
+        if is_crawling and not patient:
+            return STALLED
+        if len(history) == _MAX_FACTORISATIONS or not imbalance < np.inf:
             return STALLED
         history.append(imbalance)
         if (newton := factorise(jacobian(network, barrier, flows), flows.gap)) is None:
