@@ -16,7 +16,7 @@ def mark_cells(book: Sequence[ParsedPage]) -> dict[str, str]:
     """Start a cell at each label that another page names. Return each such label's cell."""
     words = (set(re.findall(r"[\w:.-]+", parsed.page.path.read_text("utf-8"))) for parsed in book)
     pages_that_name = Counter(word for page in words for word in page)
-    cells = {}
+    cells: dict[str, str] = {}
     for parsed in book:
         latest, is_folded = None, False
         for block in (block for _, blocks in parsed.cells for block in blocks):
