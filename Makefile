@@ -6,7 +6,7 @@ VENV_PYTHON := $(if $(filter Windows_NT,$(OS)),.venv/Scripts/python,.venv/bin/py
 COURSE ?= course
 export COURSE ASSIGNMENT ZIP SHEET
 
-.PHONY: help venv node_modules book serve pdf lab course collect grade marks gradescope test quick lint bench
+.PHONY: help venv node_modules book serve pdf slides lab course collect grade marks gradescope test quick lint bench
 
 help: ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1: \2/p' Makefile
@@ -22,6 +22,9 @@ serve: venv ## serve the site on this machine, building it first if it is out of
 
 pdf: venv ## write the whole book for print, as _build/delaylearn.pdf
 	$(VENV_PYTHON) -m tools.book pdf
+
+slides: venv ## write the lectures in slides/ to _build/html/slides, building the site if need be
+	$(VENV_PYTHON) -m tools.book slides
 
 lab: venv ## open the chapters in JupyterLab
 	$(VENV_PYTHON) -m tools.book lab $(ARGS)

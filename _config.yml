@@ -51,6 +51,7 @@ sphinx:
       - tools.book.site.extension
       - tools.book.site.formulas
       - tools.book.site.questions
+      - tools.book.slides.build
       - tools.course.downloads
     include_patterns: ["book/**"]
     nitpicky: true

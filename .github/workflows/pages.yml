@@ -25,7 +25,11 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: make book
+      - uses: actions/setup-node@v6 # npm fetches Python for the pages' exercises.
+        with:
+          node-version: 22
+      - name: Build the site with its lectures, and print the PDF into it with the runner's Chrome
+        run: make pdf
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

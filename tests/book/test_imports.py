@@ -6,7 +6,7 @@ import pytest
 
 from tools.shared.checkout import ROOT
 
-FOLDERS = ["sources", "cells", "notebooks", "live", "html", "site", "browser"]
+FOLDERS = ["sources", "cells", "notebooks", "live", "html", "site", "slides", "browser"]
 
 
 def imports(folder):

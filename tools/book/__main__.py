@@ -11,6 +11,7 @@ from tools.book.repository import NOTEBOOKS
 from tools.book.site.build import build_site, current_site
 from tools.book.site.draft import build_draft
 from tools.book.site.serve import site_server
+from tools.book.slides.build import SLIDES, build_slides
 from tools.shared.checkout import ROOT
 from tools.shared.compiling import compile_package
 
@@ -23,10 +24,17 @@ def _build(options: argparse.Namespace) -> None:
 def _serve(options: argparse.Namespace) -> None:
     # The port is taken first, so that a busy one is reported before a build of several minutes.
     with site_server(options.root / "_build" / "html", options.port) as server:
-        current_site(options.root)
+        build_slides(options.root, current_site(options.root))
         print(f"Open http://127.0.0.1:{server.server_port}/ and stop with Ctrl-C.", flush=True)
         with contextlib.suppress(KeyboardInterrupt):
             server.serve_forever()
+
+
+def _slides(options: argparse.Namespace) -> None:
+    if not any((options.root / SLIDES).glob("*.md")):
+        raise BookError(f"There is no deck: {options.root / SLIDES} holds no Markdown file.")
+    for file in build_slides(options.root, current_site(options.root)):
+        print(f"Open {file}")
 
 
 def _pdf(options: argparse.Namespace) -> None:
@@ -84,6 +92,7 @@ def main() -> None:
     commands = parser.add_subparsers(required=True)
     commands.add_parser("build", help="build the site into _build/html").set_defaults(run=_build)
     commands.add_parser("pdf", help="print it to _build/delaylearn.pdf").set_defaults(run=_pdf)
+    commands.add_parser("slides", help="build the lectures").set_defaults(run=_slides)
 
     serve = commands.add_parser("serve", help="serve the site on 127.0.0.1, built first if need be")
     serve.set_defaults(run=_serve)

@@ -1,0 +1,1 @@
+"""The lectures: decks of slides that show the figures of the built site."""
