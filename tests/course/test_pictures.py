@@ -49,6 +49,7 @@ def drawn():
 def test_a_picture_shows_however_it_was_put_in(text, pasted, file, tmp_path, drawn):
     cell, remarks = embedded(tmp_path, text, pasted, file)
     assert (f'src="data:image/png;base64,{MINE}"' in drawn(cell), remarks) == (True, [])
+    assert "<style>img {max-width: 100%}</style>" in drawn(cell)
 
 
 @pytest.mark.parametrize("address", ["attachment:a.png", "a.png", "../beside.png", "link.png"])

@@ -15,7 +15,8 @@ from nbformat import NotebookNode
 _PASTED, _MOST_BYTES = "attachment:", 20 * 2**20
 _PICTURE = re.compile(
     r"""(?P<code>^```(?s:.*?)^```|`[^`\n]+`)"""  # In which nothing is a picture.
-    r"""|!\[(?:[^][]|\[[^][]*\])*\]\(\s*+(?P<inline><[^>\n]*>|(?:[^()\n]|\([^()\n]*\))*?)"""
+    r"""|!\[(?:[^][]|\[[^][]*\])*\]\(\s*+"""
+    r"""(?P<inline>data:[^\s)]*+|<[^>\n]*>|(?:[^()\n]|\([^()\n]*\))*?)"""
     r"""(?: +(?:"[^"\n]*"|'[^'\n]*'))?\s*\)"""
     r"""|<img\b[^>]*?\ssrc\s*=\s*(?P<tag>"[^"]*"|'[^']*'|[^\s>]+)[^>]*>"""
     r"""|^ {0,3}\[[^]\n]+\]: *"""
@@ -63,6 +64,8 @@ def embed_pictures(notebook: NotebookNode, folder: Path, root: Path) -> list[str
         if cell.cell_type == "markdown":
             change = functools.partial(embedded, cell.pop("attachments", {}))
             cell.source = _rewrite(cell.source, change)
+            if "data:image/" in cell.source:  # The formgrader's own styles let a picture overflow.
+                cell.source += "\n\n<style>img {max-width: 100%}</style>"
     return [
         f"the picture {name} is missing, or is over {_MOST_BYTES // 2**20} MiB"
         for name in dict.fromkeys(missing)
