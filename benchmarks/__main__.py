@@ -14,6 +14,7 @@ from benchmarks import (
     playground,
     projection,
     regret,
+    sandbox,
     scaling,
     starting,
     tables,
@@ -33,6 +34,7 @@ TABLES = {
     "playground": playground,
     "pages": pages,
     "page-python": page_python,
+    "sandbox": sandbox,
     "regret": regret,
 }
 

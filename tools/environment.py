@@ -74,7 +74,7 @@ def _relocate(folder: Path, python: Path) -> None:
     # The Python that made the environment, which need not be the one that is running.
     ask = [str(python), "-X", "utf8", "-c", "import sys; print(sys._base_executable)"]
     base = subprocess.run(ask, capture_output=True, encoding="utf-8").stdout.strip()
-    shares = ["--system-site-packages"] * ("include-system-site-packages = true" in settings)
+    shares = ["--system-site-packages"] if "include-system-site-packages = true" in settings else []
     # venv writes these in place, and a copy made of hard links shares them with its original.
     for file in (folder / "pyvenv.cfg", *python.parent.glob("*[aA]ctivate*")):
         Path(shutil.copy(file, file.with_name("unshared"))).replace(file)

@@ -99,7 +99,8 @@ def _execute(page: Page, notebook: NotebookNode, cache: Path, report: Callable[[
     cpu = json.loads(file.read_text("utf-8"))["cpu"]
     cells = sorted(zip([b - a for a, b in itertools.pairwise(cpu)], lines, strict=False))
     slowest = ", ".join(f"line {line}: {seconds:.1f} s" for seconds, line in cells[:-4:-1])
-    report(f"{page.name}.md: {cpu[-1]:.1f} s CPU{' (cached)' * cached}; slowest {slowest}")
+    note = " (cached)" if cached else ""
+    report(f"{page.name}.md: {cpu[-1]:.1f} s CPU{note}; slowest {slowest}")
     return ""
 
 

@@ -46,4 +46,4 @@ def drafted_pages(output: Path) -> list[Page]:
 
 
 def _stand_in(page: Page) -> str:
-    return f"# {page.stem}\n" + _BIBLIOGRAPHY * (page.stem == "bibliography")
+    return f"# {page.stem}\n" + (_BIBLIOGRAPHY if page.stem == "bibliography" else "")

@@ -46,12 +46,15 @@ def parse(text: str) -> list[Block]:
     for token in _PARSER.parse(text):
         if token.map and (block := _block(token, lines)):
             start, end = token.map
-            blocks += [Block("text", "\n".join(lines[done:start]))] * (start > done)
+            if start > done:
+                blocks.append(Block("text", "\n".join(lines[done:start])))
             if block.kind != "verbatim" and (before := _LINE_START.match(lines[start])):
                 block.indent = before[0]
             blocks.append(block)
             done = end
-    return blocks + [Block("text", "\n".join(lines[done:]))] * (done < len(lines))
+    if done < len(lines):
+        blocks.append(Block("text", "\n".join(lines[done:])))
+    return blocks
 
 
 def walk(blocks: list[Block]) -> Iterator[Block]:

@@ -72,10 +72,11 @@ def number_blocks(pages: Sequence[ParsedPage]) -> dict[str, Target]:
             text = block.argument
             if (name := _counted_as(block)) is not None:
                 counts[chapter, name] += 1
-                number = f"{chapter}." * bool(chapter) + str(counts[chapter, name])
+                number = (f"{chapter}." if chapter else "") + str(counts[chapter, name])
                 block.options["number"] = number
                 text = f"{name} {number}" if name else f"({number})"
-            waiting += [block.label] * bool(block.label)
+            if block.label:
+                waiting.append(block.label)
             if block.kind != "target" and (block.kind != "text" or block.text.strip()):
                 targets |= {
                     label: Target(text, parsed.page, anchored=label != block.label)
