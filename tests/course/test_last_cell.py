@@ -149,6 +149,14 @@ def a_module_from_home(cells, _):
     cells["double"].source += "\nimport no_such_module"
 
 
+def a_second_module_from_home(cells, _):
+    cells["double"].source += "\nimport math as m, no_such_module.part"
+
+
+def a_picture_in_html(cells, _):
+    cells["when"].source = '<img src="gone.png" width=300>'
+
+
 @pytest.mark.parametrize(
     ("change", "line"),
     [
@@ -158,6 +166,8 @@ def a_module_from_home(cells, _):
         (a_missing_colon, "test-square: SyntaxError: expected ':' (your cell, line 1)"),
         (a_lost_picture, "when: the picture attachment:gone.png is not in the notebook"),
         (a_module_from_home, "Grading may not have no_such_module"),
+        (a_second_module_from_home, "Grading may not have no_such_module."),
+        (a_picture_in_html, "when: the picture gone.png is not in the notebook"),
     ],
 )
 def test_it_does_not_pass_what_grading_would_not(quiz_verdict, change, line):
@@ -172,6 +182,16 @@ def test_a_failing_task_is_found_without_its_heading(verdict, tmp_path):
     work.cells.remove(work.question("weights"))
     work.save(tmp_path)
     assert "see Task 2" in verdict(A1)[-1]
+
+
+def test_an_answer_whose_question_was_deleted_does_not_answer_the_one_before(verdict, tmp_path):
+    work = Work(A1)
+    work["post-room"]["source"] = STUB
+    last = work.cells[work.cells.index(work["post-room"]) + 1]
+    assert last["source"].startswith("## Question 3")
+    work.cells.remove(last)
+    work.save(tmp_path)
+    assert verdict(A1)[-1].endswith("see Question 2.")
 
 
 def test_a_newer_copy_that_is_sound_does_not_vouch_for_another(quiz_verdict):

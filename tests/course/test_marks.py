@@ -23,6 +23,7 @@ from tests.course.folders import (
 from tests.course.platforms import canvas_import, canvas_reupload, moodle_import
 from tests.course.shell import start_shell
 from tools.course.course import Course, CourseError
+from tools.course.grade import grade_course
 from tools.course.marking.feedback import FeedbackWriter
 from tools.course.platforms.collect import collect
 from tools.course.platforms.marks import fill_marks
@@ -215,6 +216,59 @@ def test_other_work_with_the_same_number_is_not_taken_for_the_assignment(course,
         fill(course, saved(changed(rows, "Essay (70)", "Assignment 3: Doubling (70)"), mark=mark))
     rows = changed(CANVAS, "Quiz (71)", "Doubling and squaring (71)")
     assert imported(course, saved(rows, mark=mark)) == {12: "6.5"}
+
+
+def test_another_works_mark_is_not_ours_for_being_equal_to_ours(course):
+    rows = [row[:4] + row[5:] for row in changed(CANVAS, "Quiz (71)", "Week 1 (71)")]
+    with pytest.raises(CourseError, match="did not write"):
+        fill(course, saved(rows, mark="3"), code_only=True)
+    (course / "marks").mkdir()
+    (course / "marks/quiz.csv").touch()  # As from a release that kept no record of its marks.
+    assert imported(course, saved(rows, mark="3"), code_only=True) == {12: "3", 13: "2"}
+
+
+@pytest.mark.parametrize(
+    ("likely", "rival"), [("Quiz resit", "Doubling"), ("Reading on doubling", "Assignment 1")]
+)
+def test_an_empty_column_is_not_guessed_at_while_another_fits(course, likely, rival):
+    retitle(course, "Assignment 1: Doubling")
+    rows = changed(changed(CANVAS, "Quiz (71)", f"{likely} (71)"), "Essay (70)", f"{rival} (70)")
+    with pytest.raises(CourseError, match="More than one column"):
+        fill(course, saved(rows))
+
+
+@pytest.mark.parametrize(
+    ("name", "mark", "cause"),
+    [("Assignment 1: Doubling", "5", "did not write"), ("Quiz resit", "", "No column is clearly")],
+)
+def test_a_copy_of_the_assignment_keeps_its_column(course, name, mark, cause):
+    retitle(course, "Assignment 1: Doubling")
+    shutil.copytree(course / "source/quiz", course / "source/quiz-resit")
+    with pytest.raises(CourseError, match=cause):
+        fill(course, saved(changed(CANVAS, "Quiz (71)", f"{name} (71)"), mark=mark))
+
+
+def test_a_test_that_is_mended_during_grading_stops_the_run(course, without_kernels):
+    run = grade_course(Course(course), force=True)
+    assert next(run).startswith("12/quiz")
+    edit(course, "test-double", "double(5), 10", "double(5), 4")
+    with pytest.raises(CourseError, match="tests of quiz changed during grading"):
+        list(run)
+    grade(course)
+    assert imported(course, saved(CANVAS), code_only=True) == {12: "2", 13: "3"}
+
+
+def test_extra_credit_for_earlier_work_waits(course, without_kernels):
+    for student in "12", "14":
+        shutil.rmtree(course / "submitted" / student)
+    with Course(course).gradebook() as gradebook:
+        gradebook.find_grade("test-double", "quiz", "quiz", "13").extra_credit = 0.5
+        gradebook.db.commit()
+    grade(course, force=True)
+    assert imported(course, saved(CANVAS), code_only=True) == {13: "2.5"}
+    hand_in(course, "13", "quiz", answered(course))
+    grade(course)
+    assert imported(course, saved(CANVAS), code_only=True) == {}
 
 
 def retitle(course, title):

@@ -5,12 +5,12 @@ import base64
 import nbformat
 import pytest
 from nbconvert import HTMLExporter
-from nbformat.v4 import new_markdown_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from tests.course.cells import cell_of
 from tests.course.conftest import SAMPLE
 from tests.course.folders import answered, contents, grade, hand_in, page_of, read
-from tools.course.handout.pictures import embed_pictures
+from tools.course.handout.pictures import embed_pictures, model_pictures
 from tools.course.release import write_course
 
 MINE, MODEL = (base64.b64encode(it).decode() for it in (b"my own sketch", b"the model's sketch"))
@@ -75,6 +75,7 @@ def test_the_models_pictures_stay_behind_and_the_students_reach_the_marker(cours
     model.source = model.source.replace("At 0", "![](attachment:m.png) ![](plot.png) At 0")
     model.attachments = {"m.png": {"image/png": MODEL}}
     source.cells[0].source += "\n\n![](attachment:q%201.png) ![](given.png)"
+    source.cells[0].source += " Save your figure as plot.png."
     source.cells[0].attachments = {"q 1.png": {"image/png": "QQQQ"}}
     source.metadata.widgets = {"state": MODEL}
     nbformat.write(source, course / "source/quiz/quiz.ipynb")
@@ -90,3 +91,20 @@ def test_the_models_pictures_stay_behind_and_the_students_reach_the_marker(cours
     assert grade(course)[1].startswith("ada/quiz: the picture gone.png is missing")
     assert MINE in cell_of(read(course, "autograded/ada", "quiz"), "when").source
     assert MINE in page_of(course, "ada", "quiz").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("cell", "is_withheld"),
+    [
+        (new_markdown_cell("![](myplot.png) ![](figures/plot.png)"), True),
+        (new_code_cell("plt.savefig('plot.png')"), True),
+        (new_markdown_cell("![](./plot.png)"), False),
+        (new_markdown_cell("Download [the picture](plot.png)."), False),
+        (new_code_cell("plt.imread('plot.png')"), False),
+    ],
+)
+def test_a_models_picture_is_handed_out_only_if_the_release_uses_it(cell, is_withheld):
+    source = new_notebook(cells=[cell, new_markdown_cell("![](plot.png)")])
+    assert model_pictures(source, new_notebook(cells=[cell])) == (
+        {"plot.png"} if is_withheld else set()
+    )

@@ -3,6 +3,7 @@
 import json
 import shutil
 import socket
+import subprocess
 import sys
 
 import pytest
@@ -87,6 +88,29 @@ def test_a_confined_kernel_stops_sees_no_course_and_has_its_own_cache(tmp_path, 
         assert kernel.run(renamed, seconds=600) == ([], "")
     assert [file.name for file in (tmp_path / "cache").iterdir()] == ["old.nbc"]
     assert [sandbox.should_warm("quiz"), sandbox.should_warm("quiz")] == [True, False]
+
+
+@needs_bubblewrap
+def test_links_neither_lose_python_nor_show_the_clone_or_the_course(tmp_path, monkeypatch):
+    real, clone, work = tmp_path / "real", tmp_path / "real/my clone", tmp_path / "work"
+    for folder in clone / "book", clone / "course/source", real / "term/source", work:
+        folder.mkdir(parents=True)
+    (tmp_path / "alias").symlink_to(real)
+    (tmp_path / "python3").symlink_to(sys.executable)  # As in ~/.local/bin.
+    (python := clone / ".venv/bin/python").parent.mkdir(parents=True)
+    python.symlink_to(tmp_path / "python3")
+    monkeypatch.setattr("tools.course.running.sandbox.ROOT", clone)
+    sandboxes = Sandbox(clone / "course"), Sandbox(real / "term")
+    monkeypatch.setattr("site.getsitepackages", lambda: [str(tmp_path / "alias")])
+    monkeypatch.setattr(sys, "executable", str(python))
+    monkeypatch.setattr(sys, "prefix", str(clone / ".venv"))
+    walk = f"import os; print(*(it for it, *_ in os.walk({str(tmp_path)!r})), sep='\\n')"
+    for sandbox, course in zip(sandboxes, ("course", "term"), strict=True):
+        with sandbox.confine(work, work, work) as before:
+            seen = subprocess.check_output([*before, python, "-S", "-c", walk], text=True)
+        assert ("alias/term" in seen, "book" in seen, f"{course}/source" in seen) == (
+            (True, False, False)
+        )
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="bubblewrap is for Linux")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from tools.course.course import Course, CourseError, listing, printable, write_whole
 from tools.course.marking.feedback import FeedbackWriter
+from tools.course.marking.freshness import tests_digest
 from tools.course.marking.gradebook import Standing, show_name, standing_of
 from tools.course.marking.grades_export import SpreadsheetExport
 from tools.course.marking.submission import Outcome, Submission
@@ -28,12 +29,15 @@ def grade_course(
     """
     confinement = Sandbox(hidden=course.root) if sandbox else None
     seconds = seconds or course.cell_seconds()
+    tests = {}
     for name in list_assignments(course):
-        if release(course, name):
+        is_updated = release(course, name)
+        tests[name] = tests_digest(course.root / "source" / name)
+        if is_updated:
             yield f"{name}: source/ has changed, so its tests and release/ were updated"
     lines, ending = [], ["Interrupted, so grades.csv was not written. Run make grade again."]
     try:
-        for line in map(printable, _grade_all(course, seconds, force, confinement)):
+        for line in map(printable, _grade_all(course, tests, seconds, force, confinement)):
             lines.append(line)
             yield line
         ending = []
@@ -45,13 +49,14 @@ def grade_course(
 
 
 def _grade_all(
-    course: Course, seconds: float, force: bool, sandbox: Sandbox | None
+    course: Course, tests: dict[str, str], seconds: float, force: bool, sandbox: Sandbox | None
 ) -> Iterator[str]:
     submissions, strays = _find_submissions(course)
     yield from strays
     feedback, n_graded, n_unconfined, to_check = FeedbackWriter(course), 0, 0, []
     for submission in submissions:
         label = f"{submission.student}/{submission.assignment}"
+        _check_tests(course, submission.assignment, tests)
         try:
             outcome = submission.grade(seconds, force=force, sandbox=sandbox)
             show_name(course, submission.student)
@@ -65,6 +70,8 @@ def _grade_all(
         if _to_check(standing, outcome) and not outcome.faults:
             to_check.append(label)
         yield from (f"{label}: {line}" for line in _describe(standing, outcome))
+    for name in tests:
+        _check_tests(course, name, tests)
     present = {(it.student, it.assignment) for it in submissions}
     with course.gradebook() as gradebook:
         recorded = {(w.student.id, a.name) for a in gradebook.assignments for w in a.submissions}
@@ -79,6 +86,12 @@ def _grade_all(
         yield f"{n_graded} graded, {len(submissions) + len(strays) - n_graded} not graded."
     else:
         yield "Nothing to grade. Run make collect, or fill submitted/<student>/<assignment>/."
+
+
+def _check_tests(course: Course, name: str, tests: dict[str, str]) -> None:
+    """A run uses the `tests` that it began with. They must not be recorded as newer ones."""
+    if tests_digest(course.root / "source" / name) != tests.get(name):
+        raise CourseError(f"The tests of {name} changed during grading. Run make grade again.")
 
 
 def _find_submissions(course: Course) -> tuple[list[Submission], list[str]]:

@@ -24,6 +24,11 @@ Cell = dict[str, Any]
 _INSTALLED = {*sys.stdlib_module_names, "delaylearn", "numpy", "scipy", "matplotlib", "cvxpy"}
 _INSTALLED |= {"numba", "pandas", "IPython", "ipywidgets", "tqdm", "joblib"}
 _USUAL_SECONDS = 30
+_IMPORTED = re.compile(r"(?m)^\s*(?:import|from(?= \S+ import)) (\S+(?= import )|[\w., ]+)")
+_PICTURES = (
+    r"!\[[^]]*\]\(<?(?!data:)(.*?)>?(?: \"[^\"]*\")?\)",
+    r"<img\b[^>]*?\ssrc *= *[\"']?+(?!data:)([^\"'>]+)",
+)
 
 
 def squeezed(text: str) -> str:
@@ -116,7 +121,8 @@ class _Trial:
             self._run_locked(locked)
 
     def _run_own(self, code: str) -> None:
-        self.modules.update(re.findall(r"(?m)^\s*(?:import|from(?= \S+ import)) (\w+)", code))
+        for names in _IMPORTED.findall(code):
+            self.modules.update(re.findall(r"(?:^|,) *(\w+)", names))
         if isinstance(error := _error_of(self._runner.work, code, "your cell"), SyntaxError):
             self._recent = error
             self._unread |= dict.fromkeys(re.findall(r"(?m)^(?:def|class) +(\w+)", code), error)
@@ -170,10 +176,12 @@ def _error_of(run: Any, *arguments: object) -> Exception | None:
 def _fault_of_answer(question: dict[str, str], outline: dict[str, Any], cells: list[Cell]) -> str:
     """An answer is in its own cell, or in a cell of text before the next handed-out text."""
     answers, is_below = [it for it in cells if it["label"] == question["label"]], False
+    others = {it["label"] for it in outline["questions"]} - {question["label"]}
     for cell in (it for it in cells if it["cell_type"] == "markdown"):
         text, heading = squeezed(cell["source"]), squeezed(question["heading"])
         is_given = text.endswith((*outline["before"], *outline["after"]))
-        if is_below and not text.startswith(heading) and (is_given or re.match("##?[^#]", text)):
+        is_next = is_given or cell["label"] in others or re.match("##?[^#]", text)
+        if is_below and is_next and not text.startswith(heading):
             break
         if is_below and not is_given:
             answers.append(cell)
@@ -182,9 +190,7 @@ def _fault_of_answer(question: dict[str, str], outline: dict[str, Any], cells: l
     if not (answers := [it for it in answers if squeezed(it["source"]) not in blank]):
         return "there is no answer below it"
     for cell in answers:
-        for address in re.findall(
-            r"!\[[^]]*\]\(<?(?!data:)(.*?)>?(?: \"[^\"]*\")?\)", cell["source"]
-        ):
+        for address in (it for form in _PICTURES for it in re.findall(form, cell["source"])):
             pasted = {f"attachment:{name}" for name in cell.get("attachments") or ()}
             if not {address, unquote(address)} & pasted and "(" not in address:
                 return f"the picture {address} is not in the notebook: paste it into the cell"

@@ -23,6 +23,7 @@ _PICTURE = re.compile(
     r"""(?P<defined><[^>\n]*\.(?:png|jpe?g|gif|svg|webp)>|attachment:\S+|\S+\.(?:png|jpe?g|gif|svg|webp))""",
     re.MULTILINE | re.IGNORECASE,
 )
+_LINKED, _QUOTED = re.compile(r"\]\(<?([^()<>\n]+)"), re.compile(r"""["']([^"'\n]+)(?=["'])""")
 
 
 def _rewrite(text: str, change: Callable[[str], str | None]) -> str:
@@ -122,6 +123,13 @@ def drop_unshown_pictures(notebook: NotebookNode) -> None:
 
 def model_pictures(source: NotebookNode, released: NotebookNode) -> set[str]:
     """The paths of the pictures that only the solutions and the rubrics show."""
-    text = unquote("".join(cell.source for cell in released.cells))
     paths = {PurePosixPath(it) for cell in source.cells for it in pictures_in(cell)}
-    return {str(path) for path in paths if path.name not in text}
+    used = {PurePosixPath(it) for cell in released.cells for it in _files_used_by(cell)}
+    return set(map(str, paths - used))
+
+
+def _files_used_by(cell: NotebookNode) -> set[str]:
+    """To name a file is not to use it: a task may ask for a figure by the name of the model's."""
+    if cell.cell_type == "code":
+        return set(_QUOTED.findall(re.sub(r"(?:savefig|imsave)\(.*", "", cell.source)))
+    return pictures_in(cell) | set(map(unquote, _LINKED.findall(cell.source)))

@@ -78,7 +78,7 @@ def settled_marks(
             for doubted in [doubts.get(notebook.name, {})]
             for grade in notebook.grades
             if not grade.needs_manual_grade
-            and (grade.manual_score is not None or grade.name in doubted)
+            and (grade.manual_score is not None or grade.extra_credit or grade.name in doubted)
             and not _is_news(grade, results[notebook.name], doubted)
             and points.get((notebook.name, grade.name), grade.max_score) == grade.max_score
         ]
@@ -133,6 +133,7 @@ def save_marks(
             result = results[notebook.name]
             for grade in notebook.grades:
                 is_waiting = grade.needs_manual_grade or grade.name in result.doubts
+                is_waiting |= bool(grade.extra_credit)  # It too was given by hand.
                 # nbgrader asks for every mark by hand again, even if the work is the same.
                 grade.needs_manual_grade = is_waiting and grade.id not in settled
             doubted = (it for it in notebook.grades if result.fault or it.name in result.doubts)

@@ -30,6 +30,12 @@ class _Names:
     def says_nothing_else(self, title: str) -> bool:
         return set(_words(title).split()) <= set(_words(" ".join(self.own)).split())
 
+    def are_in(self, title: str) -> bool:
+        return any(_has(title, name) for name in self.own)
+
+    def make_up(self, title: str) -> bool:
+        return self.are_in(title) and self.says_nothing_else(title)
+
 
 def find_column(course: Course, assignment: str, sheet: Sheet, chosen: str) -> tuple[int, bool]:
     """The column `chosen`, or else the assignment's, and whether it is the right one for certain.
@@ -61,16 +67,23 @@ def _canvas_columns(
     course: Course, assignment: str, titles: dict[int, str]
 ) -> tuple[list[int], bool]:
     names = _Names.of(course, assignment)
+    others = [_Names.of(course, it) for it in list_assignments(course) if it != assignment]
+    # A copy of an assignment, as for a resit, has its title and may have its name within its own.
+    theirs = {n for n, title in titles.items() if any(it.make_up(title) for it in others)}
+    free = {n: title for n, title in titles.items() if n not in theirs or names.make_up(title)}
+    numbered = [n for n, title in free.items() if _has(title, names.number)]
+    plain = [n for n in numbered if names.says_nothing_else(titles[n])]
     for name in names.own:
-        if found := [n for n, title in titles.items() if _has(title, name)]:
-            return found, names.says_nothing_else(titles[found[0]])
-    numbered = [n for n, title in titles.items() if _has(title, names.number)]
-    if len(numbered) == 1 and names.says_nothing_else(titles[numbered[0]]):
-        return numbered, False
+        if found := [n for n, title in free.items() if _has(title, name)]:
+            if names.make_up(titles[found[0]]) and found[0] not in theirs:
+                return found, True
+            rivals = [n for n, title in free.items() if names.are_in(title)]
+            return sorted({*rivals, *(plain if name != assignment else ())}), False
+    if len(numbered) == 1 and plain:
+        return plain, False
     if len(titles) != 1 or numbered:
         return [], False
     [only] = titles.values()
-    others = [_Names.of(course, it) for it in list_assignments(course) if it != assignment]
     is_taken = any(_has(only, name) for it in others for name in [*it.own, it.number])
     return [] if is_taken else list(titles), False
 

@@ -99,13 +99,15 @@ def _claim_column(
     """Record the `marks` as ours. Refuse a column that is only likely, and holds other marks."""
     file, header = course.private / "exported" / f"{assignment}.json", sheet.headers[place]
     record = json.loads(file.read_bytes()) if file.exists() else {}
+    # An earlier release kept no record, so there a mark is ours if we would give it again.
+    is_unrecorded = not record and (course.root / "marks" / f"{assignment}.csv").exists()
     written = record.setdefault(header, {})
     for student, rows in sheet.students().items():
         for row in rows:
+            cell, earlier = sheet.table.get(row, place), written.get(student, ())
             if row in marks:
-                written[student] = sorted({*written.get(student, ()), float(marks[row])})
-            cell = sheet.table.get(row, place)
-            is_ours = number_in(cell) in written.get(student, ())
+                written[student] = sorted({*earlier, float(marks[row])})
+            is_ours = number_in(cell) in (written.get(student, ()) if is_unrecorded else earlier)
             if not (is_certain or is_ours or cell.casefold() in ("", "ex", "n/a")):
                 raise CourseError(
                     f"The column {header!r} is not named {assignment}, and holds marks that this "

@@ -92,12 +92,28 @@ class Sandbox:
             python.add(site.getusersitepackages())
         shown = {*map(Path, (*_SYSTEM, *python)), Path(sys.executable).resolve().parent, _PACKAGE}
         mounts = [(it, ["--ro-bind", str(it)]) for it in sorted(shown) if it.exists()]
-        # The clone or the course may lie inside a folder that is shown, such as /usr/src.
-        mounts += [(it, ["--tmpfs"]) for it in self._hidden]
+        # The clone or the course may lie inside a folder that is shown, even by way of a link.
+        hidden = self._hidden | {
+            place / it.relative_to(place.resolve())
+            for place in shown
+            for it in self._hidden
+            if it.is_relative_to(place.resolve())
+        }
+        mounts += [(it, ["--tmpfs"]) for it in hidden]
+        for link in _links_to_python():  # One may be in a folder such as ~/.local/bin.
+            if not any(map(link.is_relative_to, shown)):
+                mounts.append((link, ["--symlink", str(link.resolve())]))
         mounts += [(place, ["--bind", str(origin)]) for place, origin in writable.items()]
         mounts.sort(key=lambda it: len(it[0].parts))  # A folder goes before those inside it.
         words = [word for place, option in mounts for word in (*option, str(place))]
-        return words + [word for it in self._hidden for word in ("--remount-ro", str(it))]
+        return words + [word for it in hidden for word in ("--remount-ro", str(it))]
+
+
+def _links_to_python() -> Iterator[Path]:
+    link = Path(sys.executable)
+    while link.is_symlink():
+        yield link
+        link = Path(os.path.normpath(link.parent / link.readlink()))
 
 
 def _copy_caches(folder: Path) -> dict[Path, Path]:
