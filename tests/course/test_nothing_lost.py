@@ -102,6 +102,18 @@ def test_a_course_that_was_collected_and_marked_at_510dce1_goes_on(tmp_path, wit
     assert next(collect(Course(course), "quiz", download(course, same))) == "14 (cy): unchanged"
 
 
+def test_an_edited_source_of_510dce1_is_released_with_the_present_last_cell(tmp_path, course):
+    zipfile.ZipFile(Path(__file__).with_name("course-at-510dce1.zip")).extractall(tmp_path)
+    edit(tmp_path, "when", "At 0", "The rubric says: at 0")
+    source = contents(tmp_path / "source")
+    assert "kept your edits" in next(write_course(tmp_path, SAMPLE))
+    assert contents(tmp_path / "source") == source
+    old, new = (read(it, "release", "quiz").cells[-1].source for it in (tmp_path, course))
+    differing = set(old.splitlines()) ^ set(new.splitlines())
+    assert all(line.startswith("    outline = {") for line in differing)
+    assert "check(square(3)" in old
+
+
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 def test_make_copes_with_an_awkward_path_and_a_locale_that_lacks_a_names_letters(
     old_course, tmp_path

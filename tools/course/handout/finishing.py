@@ -33,6 +33,7 @@ def will_it_grade(assignment):
 
 will_it_grade("{name}")"""
 _OUTLINE = re.compile(r"^    outline = \{.*$", re.MULTILINE)
+_CALL = re.compile(r'^will_it_grade\("(.+)"\)', re.MULTILINE)
 _ENDING = 60  # The letters by which the last cell knows a handed-out text.
 
 
@@ -50,6 +51,9 @@ def finish(released: NotebookNode, source: NotebookNode) -> None:
     outline = json.dumps(_outline(released, source), ensure_ascii=False)
     for cell in released.cells:
         if LAST_CELL_MARK in cell.source:
+            # A source that the instructor has edited keeps the last cell of an earlier release.
+            if not _OUTLINE.search(cell.source) and (call := _CALL.search(cell.source)):
+                cell.source = f"# @title Will it grade?\n{last_cell(call[1])}"
             cell.source = _OUTLINE.sub(lambda _: f"    outline = {outline}", cell.source, count=1)
 
 
