@@ -82,7 +82,8 @@ class DelayedUOBREPS(Options):
         for feedback in arrived:
             then = self._bound_when_played.pop(feedback.episode)
             loss += self._estimate(feedback, then, now=self._bound, gamma=gamma)
-        self._move_to(reweigh(self._log_q, eta, loss), current_set(self._counts))
+        log_weights = reweigh(self._log_q, eta, loss)  # log q - eta * loss
+        self._move_to(log_weights, current_set(self._counts))
 
     def snapshot(self) -> dict[str, Floats]:
         """`q` and its upper occupancy `bound`, both (H, S, A), and `log_q`, (H, S, A, S)."""

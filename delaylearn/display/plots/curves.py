@@ -49,7 +49,7 @@ def band(
             t), and "range" all from the lowest sample to the highest.
         **line: Passed to `Axes.plot`, such as `linestyle="--"` or `marker="o"`.
     """
-    checks.check_choice("spread", spread, ("std", "sem", "interval", "range"))
+    checks.check_choice("spread", spread, ("std", "sem", "range", "interval"))
     positions, given = _finite("x", x), _finite("samples", samples)
     rows = np.atleast_2d(given)
     if positions.ndim != 1 or rows.size == 0 or rows.shape[1:] != positions.shape:

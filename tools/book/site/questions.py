@@ -30,7 +30,7 @@ class Question(BookDirective):
         for choice in choices:
             parts += [
                 raw(f'<label><input type="radio" name="{name}" value="{choice.letter}">'),
-                raw(f"<b>{choice.letter}</b>"),
+                raw(f"<b>{choice.letter}.</b>"),
                 nodes.inline("", "", *self.parse_inline(choice.text, lineno=self.lineno)[0]),
                 raw("</label>"),
             ]
