@@ -130,7 +130,7 @@ def _refresh(course: Course, source: Path) -> str:
     if present not in (None, newest, written):
         release(course, name)
         behind = " The book's version differs from the one you edited: rename yours to get it."
-        return f"kept your edits in source/{name}." + behind * (written != newest)
+        return f"kept your edits in source/{name}." + (behind if written != newest else "")
     if present != newest:
         write_whole(file, f"{nbformat.writes(notebook)}\n".encode())
     try:

@@ -70,7 +70,7 @@ def collect(course: Course, assignment: str, download: Path, force: bool = False
             remember_senders(course, assignment, senders)
             show_name(course, student, sender.name)
             n_collected += 1
-            yield f"{sender}: {what}" + ", marked late by Canvas" * sender.is_late
+            yield f"{sender}: {what}" + (", marked late by Canvas" if sender.is_late else "")
     yield from (f"NOT PLACED: {line}" for line in unplaced)
     yield f"{n_collected} collected, {len(unplaced)} not placed."
 

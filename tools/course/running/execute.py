@@ -115,7 +115,7 @@ def _try_drafts(
             return
         _use_models(session, failed)  # For a draft that builds on them.
         session.work(run.cells[draft].source, run.label(draft))
-        using = f", using {run.label(draft)}" * (len(drafts) > 1)
+        using = f", using {run.label(draft)}" if len(drafts) > 1 else ""
         is_shown = bool(failed) and draft == drafts[-1] and (draft > test or len(drafts) > 1)
         if _retry(run, session, test, failed, using, is_shown):
             return

@@ -133,7 +133,8 @@ class _Outputs:
             self._keep(output_from_msg(message))
 
     def shown(self) -> list[NotebookNode]:
-        return self._kept + [new_output("stream", text="\n[The rest is cut.]\n")] * self._is_cut
+        cut = [new_output("stream", text="\n[The rest is cut.]\n")] if self._is_cut else []
+        return self._kept + cut
 
     def _keep(self, output: NotebookNode) -> None:
         if self._kept and output.output_type == self._kept[-1].output_type == "stream":
