@@ -39,7 +39,7 @@ class World:
             self._coins = self._rng.random((_EPISODES_PER_DRAW, self._shape[0], 2))
         costs = np.empty(self._shape[0])
         expected = math.nan
-        if type(offered) is np.ndarray and offered.dtype is _FLOAT64:
+        if type(offered) is np.ndarray and offered.dtype == _FLOAT64:
             policy = offered
             if policy.shape == self._shape:
                 expected = self._roll_out(episode, policy, costs)

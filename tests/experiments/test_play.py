@@ -1,4 +1,5 @@
 import dataclasses
+import pickle
 import subprocess
 import sys
 import tracemalloc
@@ -91,6 +92,14 @@ def test_a_policy_may_come_in_any_form(convert):
 def test_what_is_not_a_policy_is_refused_by_episode(answer, error, message):
     with pytest.raises(error, match=f"In episode 0 .*{message}"):
         dl.play(Fixed(answer), random_problem())
+
+
+def test_a_policy_is_played_as_given_whether_or_not_its_kernel_came_from_the_cache():
+    problem = random_problem(delays=[0, 0])
+    policy = np.full(problem.mdp.shape, (1 + 1e-14) / problem.mdp.n_actions)
+    # A cached kernel's arrays have an unpickled dtype, which equals float64 but is a new object.
+    cached = policy.view(pickle.loads(pickle.dumps(policy.dtype)))
+    np.testing.assert_array_equal(dl.play(Fixed(cached), problem).policies[0], policy)
 
 
 def test_wrong_arguments_are_named():
