@@ -2,7 +2,6 @@
 
 import statistics
 import threading
-import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -13,15 +12,22 @@ if TYPE_CHECKING:
 
 HEADER = ("Wait", "Cases", "Median", "Longest")
 _LOADS = 3
+# Timed inside the page, since Playwright looks for a change only twice a second.
+_TIMED_RUN = """(panel, run) => new Promise((resolve) => {
+    const started = performance.now();
+    new MutationObserver(() => {
+        if (panel.dataset.state !== "running") resolve((performance.now() - started) / 1000);
+    }).observe(panel, { attributeFilter: ["data-state"] });
+    run.click();
+})"""
 
 
 def _seconds_until(state: str, panel: "Locator") -> float:
-    started = time.perf_counter()
-    panel.get_by_role("button", name="Run", exact=True).click()
-    panel.and_(panel.page.locator(":not([data-state=running])")).wait_for()
+    run = panel.get_by_role("button", name="Run", exact=True).element_handle()
+    seconds: float = panel.evaluate(_TIMED_RUN, run)
     if panel.get_attribute("data-state") != state:
         raise RuntimeError(panel.inner_text())
-    return time.perf_counter() - started
+    return seconds
 
 
 def rows() -> Iterator[list[object]]:

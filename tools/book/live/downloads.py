@@ -14,6 +14,12 @@ from tools.shared.digests import files_digest
 
 _NPM_FILES = [ROOT / "javascript" / name for name in ("package.json", "package-lock.json")]
 _WHEELS = Path(__file__).with_name("wheels.txt")
+_PRECOMPILE = Path(__file__).with_name("precompile.py")
+_UNDER_PYODIDE = """
+const pyodide = await (await import("pyodide")).loadPyodide();
+pyodide.mountNodeFS("/downloads", process.cwd());
+pyodide.runPython((await import("node:fs")).readFileSync(process.argv[1], "utf8"));
+"""
 _PLATFORM = ["--python-version=3.14", "--platform=pyemscripten_2026_0_wasm32"]
 _NEVER_IMPORTED = ("/tests/", "numpy/f2py/", "numpy/_core/include/", ".pyi", ".a")
 _SECONDS = 600
@@ -25,11 +31,12 @@ class UnavailableError(Exception):
 
 def downloads_folder() -> Path:
     """Where the downloads for today's pins are. It exists only once they are complete."""
-    return ROOT / "_build" / "downloads" / files_digest(*_NPM_FILES, _WHEELS, Path(__file__))
+    version = files_digest(*_NPM_FILES, _WHEELS, _PRECOMPILE, Path(__file__))
+    return ROOT / "_build" / "downloads" / version
 
 
 def download() -> Path:
-    """The folder, with `node_modules` and `libraries.zip`."""
+    """The folder, with `node_modules`, `python_stdlib.zip` and `libraries.zip`."""
     folder = downloads_folder()
     folder.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(folder.with_suffix(".lock")):
@@ -58,6 +65,17 @@ def _fill(folder: Path) -> None:
                     if not _is_never_imported(entry.filename):
                         libraries.writestr(entry, wheel.read(entry))
             file.unlink()
+    shutil.copy(folder / "node_modules" / "pyodide" / "python_stdlib.zip", folder)
+    _precompile(folder)
+
+
+def _precompile(folder: Path) -> None:
+    """Halve the page's first wait. Only Pyodide itself is sure to write bytecode that it reads."""
+    node = ["node", "--input-type=module", "--eval", _UNDER_PYODIDE, str(_PRECOMPILE)]
+    try:
+        _run("Node.js could not compile its libraries", node, folder)
+    except UnavailableError as reason:
+        print(f"Python in the page will be slow to start: {reason}.")
 
 
 def _is_never_imported(name: str) -> bool:

@@ -14,13 +14,7 @@ from tools.shared.digests import files_digest
 
 FOLDER = "_python"
 _HERE = Path(__file__).parent
-_PYODIDE = (
-    "pyodide.mjs",
-    "pyodide.asm.mjs",
-    "pyodide.asm.wasm",
-    "pyodide-lock.json",
-    "python_stdlib.zip",
-)
+_PYODIDE = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "pyodide-lock.json")
 _CREDITS = (
     "Pyodide (https://github.com/pyodide/pyodide) is under the Mozilla Public License 2.0.\n"
     "The licences of NumPy and tqdm are in libraries.zip. page.js holds CodeMirror:\n\n"
@@ -40,7 +34,8 @@ def write_live_files(site: Path) -> str:
     folder.mkdir(parents=True, exist_ok=True)
     for name in _PYODIDE:
         shutil.copyfile(modules / "pyodide" / name, folder / name)
-    shutil.copyfile(downloads / "libraries.zip", folder / "libraries.zip")
+    for name in ("python_stdlib.zip", "libraries.zip"):
+        shutil.copyfile(downloads / name, folder / name)
     shutil.copyfile(_HERE / "worker.js", folder / "worker.js")
     licence = (modules / "@codemirror" / "view" / "LICENSE").read_text("utf-8")
     (folder / "CREDITS.txt").write_text(_CREDITS + licence, "utf-8")
