@@ -108,6 +108,8 @@ def test_an_edit_to_prose_keeps_the_outputs_and_an_edit_to_code_does_not(root):
 def test_a_change_to_the_package_is_never_hidden_by_a_cached_output(root):
     for folder in ("delaylearn", "tools"):
         shutil.copytree(ROOT / folder, root / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for file in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / file, root)
     listing = "```{package-source} delaylearn.instances.river\n```\n"
     write_chapter(
         root, listing + cell("import delaylearn as dl\nprint(dl.instances.river().cost[0, 0, 0])")
@@ -115,7 +117,7 @@ def test_a_change_to_the_package_is_never_hidden_by_a_cached_output(root):
     module = root / "delaylearn" / "instances" / "mdps.py"
     for cost in ("0.7", "0.6"):
         module.write_text(module.read_text("utf-8").replace("= 0.7,", f"= {cost},"), "utf-8")
-        result = run_tool(root, "build", checkout=root)
+        result = run_tool(root, "build", checkout=root, PATH="")
         assert result.returncode == 0, result.stderr
         body = article(root / "_build" / "html", "book/one")
         assert body.select_one(".cell_output").text.strip() == cost

@@ -1,6 +1,8 @@
 """The printed book: all of the sample, and the real book's first page."""
 
+import os
 import re
+import shlex
 import shutil
 import unicodedata
 
@@ -8,17 +10,22 @@ import pytest
 from bs4 import BeautifulSoup
 from pypdf import PdfReader
 
-from tests.book.books import copy_sample, run_tool
+from tests.book.books import copy_sample, in_a_new_process, run_tool
 from tools.book.browser.pdf import write_pdf
-from tools.book.browser.visit import visit
+from tools.book.browser.visit import find_chromium, visit
 from tools.book.html.pdf_link import keep_place_for_pdf, link_pdf, note_printed
 from tools.book.pages import list_pages
 from tools.shared.checkout import ROOT
 
 
 @pytest.fixture(scope="module")
-def pdf(sample_site):
-    result = run_tool(sample_site.parents[1], "pdf")
+def pdf(sample_site, tmp_path_factory):
+    # With npm on PATH too, the command would rebuild the sample while other tests read it.
+    launcher = tmp_path_factory.mktemp("only chromium") / "chromium"
+    command = shlex.join(["/usr/bin/env", f"PATH={os.environ['PATH']}", find_chromium()])
+    launcher.write_text(f'#!/bin/sh\nexec {command} "$@"\n')
+    launcher.chmod(0o755)
+    result = run_tool(sample_site.parents[1], "pdf", PATH=str(launcher.parent))
     assert result.returncode == 0, result.stderr
     return PdfReader(sample_site.parent / "delaylearn.pdf")
 
@@ -157,7 +164,8 @@ def test_an_explorer_stays_on_one_sheet(pdf, texts):
 
 
 def test_the_real_books_moving_figures_print_as_stills(site, tmp_path):
-    write_pdf(list_pages(ROOT)[:1], site, tmp_path / "first.pdf")
+    # A process can run only one Playwright, and this module's `browser` may be open.
+    in_a_new_process(write_pdf, list_pages(ROOT)[:1], site, tmp_path / "first.pdf")
     sheets = PdfReader(tmp_path / "first.pdf").pages
     text = squeezed("".join(sheet.extract_text() for sheet in sheets))
     # Only the figures' scripts write these, once they have drawn.
