@@ -9,7 +9,8 @@ repository:
   branch: main
 
 only_build_toc_files: true
-exclude_patterns: [book/assignments]
+# Sphinx walks every folder that is not excluded, and .venv and javascript are large.
+exclude_patterns: [book/assignments, ".*", javascript]
 
 # tools.book.site.extension runs the cells, several pages at a time, before Sphinx reads them.
 execute:

@@ -2,16 +2,20 @@
 
 from pathlib import Path
 
-from pybtex.database import parse_string
+from pybtex.backends.plaintext import Backend
+from pybtex.database.input.bibtex import Parser
 from pybtex.richtext import Text
 from pybtex.style.formatting.plain import Style
+
+# Asked for by name, each of pybtex's parts costs a search of every installed package.
+_STYLE, _PLAIN_TEXT = Style(), Backend()
 
 
 class Bibliography:
     """The entries of a BibTeX file."""
 
     def __init__(self, file: Path) -> None:
-        self.entries = parse_string(file.read_text("utf-8"), "bibtex").entries
+        self.entries = Parser().parse_string(file.read_text("utf-8")).entries
 
     def cite(self, keys: list[str], *, textual: bool) -> str:
         """Either "Jin et al. (2022)" or "(Jin et al., 2022)"."""
@@ -22,8 +26,8 @@ class Bibliography:
 
     def listing(self, keys: set[str]) -> str:
         """A Markdown list of these entries in full."""
-        entries = Style().format_entries(e for key, e in self.entries.items() if key in keys)
-        return "\n".join(f"- {entry.text.render_as('text')}" for entry in entries)
+        entries = _STYLE.format_entries(e for key, e in self.entries.items() if key in keys)
+        return "\n".join(f"- {entry.text.render(_PLAIN_TEXT)}" for entry in entries)
 
     def _authors_and_year(self, key: str) -> tuple[str, str]:
         if key not in self.entries:  # The site's build reports it.
@@ -31,7 +35,7 @@ class Bibliography:
         entry = self.entries[key]
         people = entry.persons.get("author") or entry.persons.get("editor", [])
         names = [
-            Text.from_latex(" ".join(p.prelast_names + p.last_names)).render_as("text")
+            Text.from_latex(" ".join(p.prelast_names + p.last_names)).render(_PLAIN_TEXT)
             for p in people
         ]
         authors = f"{names[0]} et al." if len(names) > 2 else " and ".join(names)

@@ -60,11 +60,16 @@ def _use_reader(app: Sphinx, config: Config) -> None:
     config.nb_custom_formats = {".md": [reader, {"cache": str(cache_folder(Path(app.outdir)))}]}
 
 
+def _report(line: str) -> None:
+    # In one write, or the lines of two pages that end together can run into each other.
+    print(f"{line}\n", end="", flush=True)
+
+
 def _execute(app: Sphinx, env: Any, to_read: list[str]) -> None:
     # Sphinx cannot see that a page depends on the package, so every page is read again.
     to_read[:] = sorted(env.found_docs)
     pages = [page for page in list_pages(Path(app.srcdir)) if page.name in env.found_docs]
-    execute_pages(pages, cache_folder(Path(app.outdir)), lambda line: print(line, flush=True))
+    execute_pages(pages, cache_folder(Path(app.outdir)), _report)
 
 
 def _require_alt_text(app: Sphinx, doctree: nodes.document) -> None:
