@@ -1,23 +1,18 @@
 """The pages and the site under test, and the rule that CI skips nothing."""
 
+import gc
 import os
+from functools import partial
 from pathlib import Path
 
 import pytest
 
+gc.set_threshold(50_000)  # The parsed pages are millions of objects, and stay to the end.
+
 _BEYOND_THE_PACKAGE = {
     Path(__file__).with_name(name) for name in ("book", "browser", "course", "install")
 }
-# The longest files start first. What needs no site comes next, while the site is being built.
-_ORDER = (
-    "tests/book/test_running_downloads.py",
-    "tests/browser/test_site.py",
-    "tests/install/",
-    "tests/course/",
-    "the rest",
-    "tests/browser/",
-    "tests/book/",
-)
+_LONGEST = ("test_running_downloads.py", "test_site.py")
 
 
 def pytest_addoption(parser):
@@ -45,8 +40,16 @@ def pytest_xdist_auto_num_workers(config):
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
+    """Keep every core busy to the end.
+
+    The longest files start first, and build the site. What needs no site runs in the meantime.
+    The package's many short files come last, where they fill the gaps.
+    """
+    waits_for_site = {item.path for item in items if "site" in item.fixturenames}
+
     def place(item):
-        return _ORDER.index(next(filter(item.nodeid.startswith, _ORDER), "the rest"))
+        is_package = _BEYOND_THE_PACKAGE.isdisjoint(item.path.parents)
+        return item.path.name not in _LONGEST, is_package, item.path in waits_for_site
 
     items.sort(key=place)
 
@@ -80,7 +83,7 @@ def site(pytestconfig):
     from tools.book.site.build import current_site
 
     draft = pytestconfig.getoption("draft")
-    return draft / "html" if draft else in_a_new_process(current_site)
+    return draft / "html" if draft else in_a_new_process(partial(current_site, with_python=True))
 
 
 def _refuse_a_skip(report):

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import zipfile
 
 import nbformat
 import pytest
@@ -11,6 +12,7 @@ from tools.book.cells.kernel import run_notebook
 from tools.book.live import downloads, files
 from tools.book.live.runner import run
 from tools.book.pages import BookError
+from tools.book.site import build
 from tools.book.site.serve import site_server
 from tools.book.sources.exercises import read_question
 
@@ -74,6 +76,62 @@ def test_a_failed_download_is_one_line_and_is_not_kept(tmp_path, monkeypatch, ca
     [line] = capsys.readouterr().out.splitlines()
     assert reason in line
     assert not downloads.downloads_folder().exists()
+
+
+PARTS = ("node_modules", "python_stdlib.zip", "libraries.zip")
+
+
+def fill(folder):
+    for name in PARTS:
+        (folder / name).touch()
+
+
+@pytest.mark.parametrize("lost", PARTS)
+def test_downloads_that_were_partly_deleted_are_fetched_again(tmp_path, monkeypatch, lost):
+    compiled = []
+    monkeypatch.setattr(downloads, "ROOT", tmp_path)
+    monkeypatch.setattr(downloads, "_fill", fill)
+    monkeypatch.setattr(downloads, "_run", lambda *command: compiled.append(command))
+    (downloads.download() / lost).unlink()
+    assert (downloads.download() / lost).exists()
+    assert len(compiled) == 2
+
+
+def test_compiling_that_failed_is_reported_and_tried_again(tmp_path, monkeypatch, capsys):
+    failures = [None, "no memory", "no memory"]
+
+    def run_node(*_):
+        if failure := failures.pop():
+            raise downloads.UnavailableError(failure)
+
+    monkeypatch.setattr(downloads, "ROOT", tmp_path)
+    monkeypatch.setattr(downloads, "_fill", fill)
+    monkeypatch.setattr(downloads, "_run", run_node)
+    for _ in range(4):
+        assert downloads.download().exists()
+    assert failures == []
+    assert capsys.readouterr().out.count("slow to start: no memory") == 2
+
+
+@pytest.mark.parametrize("name", ["python_stdlib.zip", "libraries.zip"])
+def test_the_libraries_are_shipped_as_bytecode(site, name):
+    with zipfile.ZipFile(site / files.FOLDER / name) as archive:
+        suffixes = {entry.rpartition(".")[2] for entry in archive.namelist()}
+    assert suffixes & {"py", "pyc"} == {"pyc"}
+
+
+def test_a_site_without_python_is_built_again_once_it_can_have_it(built, tmp_path, monkeypatch):
+    root = shutil.copytree(built.parents[1], tmp_path / "copy")
+    site = root / "_build" / "html"
+    monkeypatch.setattr(build, "build_site", lambda _: "built again")
+    monkeypatch.setattr(files, "download", lambda: tmp_path)
+    monkeypatch.setattr(shutil, "which", lambda _: None)
+    assert build.current_site(root, with_python=True) == site
+    monkeypatch.setattr(shutil, "which", lambda name: name)
+    assert build.current_site(root) == site
+    assert build.current_site(root, with_python=True) == "built again"
+    (site / files.FOLDER).mkdir()
+    assert build.current_site(root, with_python=True) == site
 
 
 def test_folded_checks_lie_in_a_closed_fold(built):

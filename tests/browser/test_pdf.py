@@ -1,8 +1,6 @@
 """The printed book: all of the sample, and the real book's first page."""
 
-import os
 import re
-import shlex
 import shutil
 import unicodedata
 
@@ -12,20 +10,15 @@ from pypdf import PdfReader
 
 from tests.book.books import copy_sample, in_a_new_process, run_tool
 from tools.book.browser.pdf import write_pdf
-from tools.book.browser.visit import find_chromium, visit
+from tools.book.browser.visit import visit
 from tools.book.html.pdf_link import keep_place_for_pdf, link_pdf, note_printed
 from tools.book.pages import list_pages
 from tools.shared.checkout import ROOT
 
 
 @pytest.fixture(scope="module")
-def pdf(sample_site, tmp_path_factory):
-    # With npm on PATH too, the command would rebuild the sample while other tests read it.
-    launcher = tmp_path_factory.mktemp("only chromium") / "chromium"
-    command = shlex.join(["/usr/bin/env", f"PATH={os.environ['PATH']}", find_chromium()])
-    launcher.write_text(f'#!/bin/sh\nexec {command} "$@"\n')
-    launcher.chmod(0o755)
-    result = run_tool(sample_site.parents[1], "pdf", PATH=str(launcher.parent))
+def pdf(sample_site):
+    result = run_tool(sample_site.parents[1], "pdf")
     assert result.returncode == 0, result.stderr
     return PdfReader(sample_site.parent / "delaylearn.pdf")
 

@@ -24,7 +24,7 @@ def _build(options: argparse.Namespace) -> None:
 def _serve(options: argparse.Namespace) -> None:
     # The port is taken first, so that a busy one is reported before a build of several minutes.
     with site_server(options.root / "_build" / "html", options.port) as server:
-        build_slides(options.root, current_site(options.root))
+        build_slides(options.root, current_site(options.root, with_python=True))
         print(f"Open http://127.0.0.1:{server.server_port}/ and stop with Ctrl-C.", flush=True)
         with contextlib.suppress(KeyboardInterrupt):
             server.serve_forever()

@@ -22,6 +22,8 @@ pyodide.runPython((await import("node:fs")).readFileSync(process.argv[1], "utf8"
 """
 _PLATFORM = ["--python-version=3.14", "--platform=pyemscripten_2026_0_wasm32"]
 _NEVER_IMPORTED = ("/tests/", "numpy/f2py/", "numpy/_core/include/", ".pyi", ".a")
+_PARTS = ("node_modules", "python_stdlib.zip", "libraries.zip")
+_COMPILED = "compiled"  # Until this file is there, every build tries again.
 _SECONDS = 600
 
 
@@ -36,16 +38,19 @@ def downloads_folder() -> Path:
 
 
 def download() -> Path:
-    """The folder, with `node_modules`, `python_stdlib.zip` and `libraries.zip`."""
+    """The folder, with all of `_PARTS`. If one has been deleted, all are fetched again."""
     folder = downloads_folder()
     folder.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(folder.with_suffix(".lock")):
-        if not folder.exists():
+        if not all((folder / part).exists() for part in _PARTS):
             partial = folder.with_suffix(".partial")
-            shutil.rmtree(partial, ignore_errors=True)
+            for incomplete in (folder, partial):
+                shutil.rmtree(incomplete, ignore_errors=True)
             partial.mkdir()
             _fill(partial)
             partial.rename(folder)
+        if not (folder / _COMPILED).exists():
+            _precompile(folder)
     return folder
 
 
@@ -66,7 +71,6 @@ def _fill(folder: Path) -> None:
                         libraries.writestr(entry, wheel.read(entry))
             file.unlink()
     shutil.copy(folder / "node_modules" / "pyodide" / "python_stdlib.zip", folder)
-    _precompile(folder)
 
 
 def _precompile(folder: Path) -> None:
@@ -76,6 +80,8 @@ def _precompile(folder: Path) -> None:
         _run("Node.js could not compile its libraries", node, folder)
     except UnavailableError as reason:
         print(f"Python in the page will be slow to start: {reason}.")
+    else:
+        (folder / _COMPILED).touch()
 
 
 def _is_never_imported(name: str) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tools.book.live.downloads import UnavailableError, download
 from tools.book.notebooks.archive import package_files
-from tools.book.pages import BookError
+from tools.book.pages import BookError, list_pages
 from tools.shared.checkout import ROOT
 from tools.shared.digests import files_digest
 
@@ -21,12 +21,28 @@ _CREDITS = (
 )
 
 
+def needs_python(root: Path) -> bool:
+    """Whether a page of the book at `root` has an editor."""
+    texts = (page.path.read_text("utf-8") for page in list_pages(root) if page.path.exists())
+    return any("{your-code}" in text or "{workbench}" in text for text in texts)
+
+
+def can_gain_python(root: Path, site: Path) -> bool:
+    """Whether `site` was built without the Python that it needs, and that is now to be had."""
+    if (site / FOLDER).exists() or not needs_python(root):
+        return False
+    try:
+        _node_and_downloads()
+    except UnavailableError as reason:
+        print(f"The site has no Python in the page: {reason}. Exercises link to their notebooks.")
+        return False
+    return True
+
+
 def write_live_files(site: Path) -> str:
     """Write `site`/_python and return its version, or say why not and return ""."""
     try:
-        downloads = download()
-        if not (node := shutil.which("node")):
-            raise UnavailableError("Node.js is not installed")
+        node, downloads = _node_and_downloads()
     except UnavailableError as reason:
         print(f"Building without Python in the page: {reason}. Exercises link to their notebooks.")
         return ""
@@ -47,6 +63,12 @@ def write_live_files(site: Path) -> str:
             package.write(file, file.relative_to(ROOT))
     _bundle(node, modules, folder / "page.js")
     return files_digest(_HERE, ROOT / "delaylearn", downloads / "package-lock.json")
+
+
+def _node_and_downloads() -> tuple[str, Path]:
+    if not (node := shutil.which("node")):
+        raise UnavailableError("Node.js is not installed")
+    return node, download()
 
 
 def _bundle(node: str, modules: Path, file: Path) -> None:

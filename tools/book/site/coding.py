@@ -10,7 +10,7 @@ from docutils.parsers.rst import directives
 from sphinx.application import Sphinx
 from sphinx.util.osutil import relative_uri
 
-from tools.book.live.files import FOLDER, write_live_files
+from tools.book.live.files import FOLDER, needs_python, write_live_files
 from tools.book.pages import BookError, list_pages
 from tools.book.repository import NOTEBOOKS
 from tools.book.site.directives import BookDirective, raw
@@ -88,9 +88,7 @@ class Workbench(_Editable):
 
 
 def _write_python(app: Sphinx) -> None:
-    pages = [page for page in list_pages(Path(app.srcdir)) if page.path.exists()]
-    texts = [page.path.read_text("utf-8") for page in pages]
-    if any("{your-code}" in text or "{workbench}" in text for text in texts):
+    if needs_python(Path(app.srcdir)):
         app.config.delaylearn_live_version = write_live_files(Path(app.outdir))
 
 
