@@ -1,7 +1,15 @@
 // The article's text whose contrast with its background is below `least`, by WCAG's formula.
 (least) => {
   const canvas = new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true });
-  const luminance = (layers) => {
+  const remembered = (compute, keyOf) => {
+    const known = new Map();
+    return (argument) => {
+      const key = keyOf(argument);
+      if (!known.has(key)) known.set(key, compute(argument));
+      return known.get(key);
+    };
+  };
+  const luminance = remembered((layers) => {
     for (const colour of ["white", ...layers]) {
       canvas.fillStyle = colour;
       canvas.fillRect(0, 0, 1, 1);
@@ -10,9 +18,12 @@
       .map((byte) => byte / 255)
       .map((c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4));
     return 0.2126 * r + 0.7152 * g + 0.0722 * b;
-  };
-  const backgrounds = (element) =>
-    element ? [...backgrounds(element.parentElement), getComputedStyle(element).backgroundColor] : [];
+  }, String);
+  const backgrounds = remembered((element) => {
+    if (!element) return [];
+    const [behind, own] = [backgrounds(element.parentElement), getComputedStyle(element).backgroundColor];
+    return own === "rgba(0, 0, 0, 0)" ? behind : [...behind, own];
+  }, (element) => element);
 
   const faint = new Map();
   for (const element of document.querySelectorAll("article :not(mjx-container *, .headerlink)")) {

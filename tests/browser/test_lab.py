@@ -23,6 +23,7 @@ expect.set_options(timeout=120_000)
 @pytest.fixture(scope="module")
 def tab(browser, lab_url):
     with visit(browser, lab_url) as opened:
+        opened.page.get_by_role("link", name="A sample chapter").wait_for()
         yield opened.page
 
 

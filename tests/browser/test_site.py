@@ -22,6 +22,7 @@ BYTES_LOADED = """async () => {
     return performance.getEntries().reduce((sum, e) => sum + (e.decodedBodySize ?? 0), 0);
 }"""
 DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 360, "height": 740}
+on_a_phone = pytest.mark.parametrize("viewport", [PHONE], ids=["phone"])
 
 
 @pytest.fixture(scope="module")
@@ -33,10 +34,15 @@ def loaded(browser, site_url, book_page):
 
 
 @pytest.fixture
-def tab(loaded):
+def viewport():
+    return DESKTOP
+
+
+@pytest.fixture
+def tab(loaded, viewport):
     """The open page. No test may cause a script error, a lost file or an outside request."""
+    loaded.tab.set_viewport_size(viewport)
     yield loaded.tab
-    loaded.tab.set_viewport_size(DESKTOP)
     problems, loaded.problems[:] = list(loaded.problems), []
     assert problems == []
 
@@ -109,8 +115,23 @@ def test_every_explorer_works_from_the_keyboard(tab):
     assert tab.url == address
 
 
+def test_axe_finds_no_fault(tab):
+    assert axe_faults(tab) == []
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_the_text_is_readable(tab, scheme):
+    tab.emulate_media(color_scheme=scheme)
+    expect(tab.locator("html")).to_have_attribute("data-theme", scheme, timeout=120_000)
+    assert tab.evaluate(FAINT_TEXT, 4.5) == []
+    pictures = tab.locator(".cell_output img")
+    papers = pictures.evaluate_all("all => all.map(e => getComputedStyle(e).backgroundColor)")
+    assert scheme == "light" or set(papers) <= {"rgb(255, 255, 255)"}
+
+
+# Last, so that a long page is laid out again only once.
+@on_a_phone
 def test_a_phone_needs_no_sideways_scroll(tab):
-    tab.set_viewport_size(PHONE)
     # MathML is hidden, and a root sign is drawn 400 em wide and then clipped.
     sticking_out = tab.locator(
         "article *:not(.katex-mathml *, .katex svg, .katex path, .headerlink)"
@@ -128,26 +149,12 @@ def test_a_phone_needs_no_sideways_scroll(tab):
     assert code.evaluate_all("all => all.filter(e => e.scrollWidth > e.clientWidth).length") == 0
 
 
+@on_a_phone
 def test_the_tables_of_the_text_fit_a_phone(tab, book_page):
-    tab.set_viewport_size(PHONE)
     too_wide = tab.locator("article .pst-scrollable-table-container").evaluate_all(
         "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText)"
     )
     assert too_wide == []
-
-
-def test_axe_finds_no_fault(tab):
-    assert axe_faults(tab) == []
-
-
-@pytest.mark.parametrize("scheme", ["dark", "light"])
-def test_the_text_is_readable(tab, scheme):
-    tab.emulate_media(color_scheme=scheme)
-    expect(tab.locator("html")).to_have_attribute("data-theme", scheme, timeout=120_000)
-    assert tab.evaluate(FAINT_TEXT, 4.5) == []
-    pictures = tab.locator(".cell_output img")
-    papers = pictures.evaluate_all("all => all.map(e => getComputedStyle(e).backgroundColor)")
-    assert scheme == "light" or set(papers) <= {"rgb(255, 255, 255)"}
 
 
 def test_the_search_finds_pages(browser, site_url):

@@ -15,7 +15,14 @@ NO_CHROMIUM = (
     "No Chromium on PATH. Install it with your package manager, such as "
     "`sudo apt-get install chromium`, or put Google Chrome on PATH."
 )
-_NAMES = ("chromium", "google-chrome", "google-chrome-stable", "chromium-browser", "chrome")
+_NAMES = (
+    "chromium-headless-shell",  # The same engine without windows, which take a second each to open.
+    "chromium",
+    "google-chrome",
+    "google-chrome-stable",
+    "chromium-browser",
+    "chrome",
+)
 _USUAL_PLACES = (
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
     r"C:\Program Files\Google\Chrome\Application\chrome.exe",
