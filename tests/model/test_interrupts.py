@@ -25,14 +25,22 @@ jobs = [lambda kind=kind: dl.play(kind(), river, progress=False) for kind in kin
 jobs += [lambda: dl.play(dl.AdaptiveOREPS(), grid, progress=False)]
 jobs += [lambda: dl.play(dl.BarrierFTRL(), grid, progress=False)]
 jobs += [lambda: support_of(river.costs[0], river.mdp)]
-signal.signal(signal.SIGALRM, signal.default_int_handler)
+
+def press_ctrl_c(*_):
+    global pressed
+    pressed = True
+    signal.raise_signal(signal.SIGINT)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts by ignoring it.
+signal.signal(signal.SIGALRM, press_ctrl_c)
 random.seed(0)
 for job in jobs:
     job()
     for press in range(60):
+        pressed = False
         try:
             signal.setitimer(signal.ITIMER_REAL, random.uniform(1e-4, 8e-3))
-            while signal.getitimer(signal.ITIMER_REAL)[0]:
+            while not pressed:  # The timer itself can read 0 before its signal has come.
                 job()
         except KeyboardInterrupt:
             pass
